@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "core/aligned_vector.h"
+
+namespace fsedeclip {
+
+// An unnormalised complex transform in float or double. Its source is the only one that knows FFTW.
+//
+// Many threads may transform at once. Input and output are different arrays that start where an
+// AlignedVector does; the input is preserved. Real data goes in as pairs of neighbours.
+template <typename Real>
+class Fft {
+ public:
+  explicit Fft(std::size_t size);
+  Fft(const Fft&) = delete;
+  Fft& operator=(const Fft&) = delete;
+  ~Fft();
+
+  // Both arrays hold `size` pairs of real and imaginary part.
+  void Forward(const Real* input, Real* output) const;
+  void Inverse(const Real* input, Real* output) const;
+
+ private:
+  struct Plans;
+  std::unique_ptr<Plans> plans_;
+};
+
+}  // namespace fsedeclip

@@ -1,0 +1,52 @@
+# FFTW's planner lock lives in its threads libraries, which have no pkg-config files.
+core_deps = [
+  dependency('fftw3f'),
+  dependency('fftw3'),
+  cpp.find_library('fftw3f_threads'),
+  cpp.find_library('fftw3_threads'),
+  dependency('libhwy', include_type: 'system'),
+  dependency('threads'),
+]
+
+core_sources = files('config.cpp', 'declipper.cpp', 'engine.cpp')
+subdir('core')
+subdir('detect')
+subdir('fse')
+subdir('constrained')
+subdir('output')
+
+public_include = include_directories('include')
+private_include = include_directories('.')
+
+# The plugin carries its own copy, so that it loads from any prefix without a library path.
+core = static_library(
+  'fsedeclip-core', core_sources,
+  include_directories: [public_include, private_include],
+  dependencies: core_deps,
+  cpp_args: ['-fno-math-errno'],
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++20'],
+  pic: true,
+)
+core_dep = declare_dependency(
+  link_with: core, include_directories: public_include, dependencies: core_deps,
+)
+core_internals_dep = declare_dependency(
+  include_directories: private_include, dependencies: core_dep,
+)
+
+symbol_map = meson.current_source_dir() / 'libfsedeclip.map'
+libfsedeclip = library(
+  'fsedeclip',
+  objects: core.extract_all_objects(recursive: false),
+  dependencies: core_deps,
+  link_args: cpp.get_supported_link_arguments('-Wl,--version-script=' + symbol_map),
+  link_depends: symbol_map,
+  version: '1.0.0',
+  install: true,
+)
+fsedeclip_dep = declare_dependency(link_with: libfsedeclip, include_directories: public_include)
+meson.override_dependency('fsedeclip', fsedeclip_dep)
+
+install_headers('include/fsedeclip/declipper.h', subdir: 'fsedeclip')
+import('pkgconfig').generate(libfsedeclip, description: 'Streaming audio declipper')

@@ -1,0 +1,22 @@
+project(
+  'fsedeclip', 'c', 'cpp',
+  version: '1.0.0',
+  license: 'LGPL-2.1-or-later',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'],
+)
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  cpp.get_supported_arguments(
+    '-Wshadow', '-Wconversion', '-Wno-sign-conversion', '-Wnon-virtual-dtor',
+    '-Woverloaded-virtual', '-Wformat=2', '-Wimplicit-fallthrough', '-Wvla',
+  ),
+  language: 'cpp',
+)
+
+subdir('lib')
+subdir('gst')
+subdir('tools')
+subdir('examples')
+subdir('tests')

@@ -1,0 +1,14 @@
+gtest_dep = dependency('gtest', required: get_option('tests'))
+gtest_main_dep = dependency('gtest_main', required: get_option('tests'))
+gmock_dep = dependency('gmock', required: get_option('tests'))
+benchmark_dep = dependency('benchmark', required: get_option('benchmarks'))
+
+subdir('support')
+if gtest_dep.found() and gtest_main_dep.found() and gmock_dep.found()
+  subdir('lib')
+  subdir('element')
+  subdir('tool')
+endif
+if benchmark_dep.found()
+  subdir('bench')
+endif
