@@ -1,0 +1,3 @@
+subdir('detect')
+subdir('fse')
+subdir('stream')
