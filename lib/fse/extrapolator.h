@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/aligned_vector.h"
+#include "core/channel.h"
+#include "core/fft.h"
+#include "fse/selection_kernel.h"
+#include "fsedeclip/declipper.h"
+
+namespace fsedeclip {
+
+// Estimates one lost sample from a model of the samples around it, after Jonscher, Seiler and Kaup,
+// "Declipping of Speech Signals Using Frequency Selective Extrapolation" (arXiv 2204.04068).
+//
+// Many threads may use one at once, each with its own Scratch. Only the constructors allocate.
+class Extrapolator {
+ public:
+  struct Scratch {
+    explicit Scratch(const FseParameters& parameters);
+
+    AlignedVector<float> weights;  // These three hold pairs of real and imaginary part.
+    AlignedVector<float> weighted_samples;
+    AlignedVector<float> transformed;
+    SplitSpectrum window;
+    SplitSpectrum residual;
+  };
+
+  explicit Extrapolator(const FseParameters& parameters);
+
+  // The weight of the samples around `centre` that were never lost. The stream is [0, audio_end).
+  [[nodiscard]] float ValidWeight(const Channel& channel, Frame centre, Frame audio_end) const;
+
+  // The model's value at `centre`; nothing if there is no sample to fit or the fit runs away.
+  [[nodiscard]] std::optional<float> Estimate(const Channel& channel, Frame centre, Frame audio_end,
+                                              Scratch& scratch) const;
+
+ private:
+  struct Support {
+    Frame begin;
+    Frame end;
+  };
+
+  [[nodiscard]] Support SupportOf(Frame centre, Frame audio_end) const;
+  [[nodiscard]] float Trust(const Channel& channel, Frame frame) const;
+
+  FseParameters parameters_;
+  std::vector<float> decay_;  // rho to the power of the distance.
+  Fft<float> fft_;
+};
+
+}  // namespace fsedeclip
