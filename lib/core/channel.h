@@ -47,6 +47,16 @@ struct Channel {
   // The first frame in [begin, end) whose mark is not that of `begin`, or `end`.
   [[nodiscard]] Frame RunEnd(Frame begin, Frame end) const;
 
+  // Calls visit(run_begin, run_end) for each stretch of one mark other than kValid in [begin, end).
+  template <typename Visit>
+  void ForEachRun(Frame begin, Frame end, const Visit& visit) const {
+    for (Frame run_begin = NextMarked(begin, end); run_begin < end;) {
+      const Frame run_end = RunEnd(run_begin, end);
+      visit(run_begin, run_end);
+      run_begin = NextMarked(run_end, end);
+    }
+  }
+
   // What goes out for a frame that is due, before gain and limiter.
   [[nodiscard]] bool IsRepaired(Frame frame) const {
     return marks[frame] == Mark::kCorrected || outcomes[frame] == Outcome::kRebuilt;

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// The passes between the FFTs of the constrained method, dispatched on the CPU at run time.
+//
+// A real block of 2 * half samples is transformed as `half` complex pairs, which is twice as fast
+// as FFTW's real transform. The kernels untangle that packed spectrum on the fly. `half` is a
+// multiple of 32, and every array has kSpectrumPadding spare values at its end.
+#pragma once
+
+#include <cstddef>
+
+#include "core/aligned_vector.h"
+
+namespace fsedeclip {
+
+inline constexpr std::size_t kSpectrumPadding = 32;
+
+// Sine and cosine of each bin's frequency, up to a quarter of the sample rate.
+template <typename Real>
+struct Twiddles {
+  explicit Twiddles(std::size_t half_size);
+
+  std::size_t half;
+  AlignedVector<Real> sines;
+  AlignedVector<Real> cosines;
+};
+
+// Writes four times the power of bins 0 to half.
+void PackedPower(const Twiddles<float>& twiddles, float* packed, float* power);
+
+// Scales bins 0 to half by `gains`. With the two FFTs around it, the result is 4 * half times the
+// filtered block.
+void FilterPacked(const Twiddles<float>& twiddles, const float* gains, float* packed);
+
+// The packed spectrum that FilterPacked() would make of a unit impulse, in double precision.
+void PackGains(const Twiddles<double>& twiddles, const float* gains, double* packed);
+
+}  // namespace fsedeclip

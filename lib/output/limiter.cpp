@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "output/limiter.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/step.h"
+
+namespace fsedeclip {
+namespace {
+
+// The repair has more use for the rest of the look-ahead.
+constexpr double kLongestAttackMs = 4;
+constexpr Frame kTotalPerAttack = 8;
+// Bridges the pitch periods of a low voice, so that the gain does not follow the waveform.
+constexpr double kHoldMs = 15;
+// From silence to unity; 6 dB take half of it.
+constexpr double kReleaseMs = 120;
+// A reduction to silence. Leaves room for the sums in 64 bits.
+constexpr double kFullReduction = 1 << 30;
+
+}  // namespace
+
+Frame Limiter::LookaheadFrames(int rate_hz, Frame total_frames) {
+  return std::min(FramesIn(kLongestAttackMs, rate_hz), total_frames / kTotalPerAttack);
+}
+
+Limiter::Limiter(int rate_hz, Frame lookahead_frames)
+    : lookahead_frames_(lookahead_frames),
+      hold_frames_(lookahead_frames + FramesIn(kHoldMs, rate_hz)),
+      release_per_frame_(static_cast<std::int64_t>(kFullReduction) / FramesIn(kReleaseMs, rate_hz)),
+      first_(lookahead_frames / 2 + 1),
+      second_(lookahead_frames - lookahead_frames / 2 + 1) {}
+
+void Limiter::Smooth(std::span<float> gains) {
+  const double full_sum =
+      kFullReduction * static_cast<double>(first_.values.size() * second_.values.size());
+  for (float& gain : gains) {
+    // The two sums average the last lookahead_frames_ + 1 reductions, so a frame gets all that it
+    // needs as long as the reduction stays that high for that long.
+    const auto needed = static_cast<std::int64_t>(std::ceil((1.0 - gain) * kFullReduction));
+    if (hold_left_frames_ > 0) {
+      --hold_left_frames_;
+    } else {
+      reduction_ = std::max<std::int64_t>(reduction_ - release_per_frame_, 0);
+    }
+    if (needed > 0 && needed >= reduction_ - release_per_frame_ * lookahead_frames_) {
+      reduction_ = std::max(reduction_, needed);
+      hold_left_frames_ = hold_frames_;
+    }
+    const std::int64_t sum = second_.Add(first_.Add(reduction_));
+    gain = static_cast<float>(1.0 - static_cast<double>(sum) / full_sum);
+  }
+}
+
+void Limiter::Reset() {
+  first_.Reset();
+  second_.Reset();
+  reduction_ = 0;
+  hold_left_frames_ = 0;
+}
+
+std::int64_t Limiter::MovingSum::Add(std::int64_t value) {
+  sum += value - values[oldest];
+  values[oldest] = value;
+  if (++oldest == values.size()) oldest = 0;
+  return sum;
+}
+
+void Limiter::MovingSum::Reset() {
+  std::ranges::fill(values, 0);
+  sum = 0;
+}
+
+}  // namespace fsedeclip

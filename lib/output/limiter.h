@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/ring_buffer.h"
+
+namespace fsedeclip {
+
+// Turns the gain that each frame can bear into a smooth gain that never exceeds it: a bell-shaped
+// attack within the look-ahead, a hold, and a straight release that ends at exactly 1.
+class Limiter {
+ public:
+  // Its share of a total look-ahead.
+  static Frame LookaheadFrames(int rate_hz, Frame total_frames);
+
+  Limiter(int rate_hz, Frame lookahead_frames);
+
+  // In place: takes the highest gain that each new frame allows, from 0 to 1, and gives the gain
+  // for the frame that came `lookahead_frames` before it.
+  void Smooth(std::span<float> gains);
+
+  // Whether gains of 1 would come out as 1, so that Smooth() can be skipped for them.
+  [[nodiscard]] bool idle() const { return reduction_ == 0 && first_.sum == 0 && second_.sum == 0; }
+
+  void Reset();
+
+ private:
+  // Integers, because a running sum of floats would not come back to zero.
+  struct MovingSum {
+    explicit MovingSum(Frame frames) : values(frames) {}
+    std::int64_t Add(std::int64_t value);
+    void Reset();
+
+    std::vector<std::int64_t> values;
+    std::size_t oldest = 0;
+    std::int64_t sum = 0;
+  };
+
+  Frame lookahead_frames_;
+  Frame hold_frames_;
+  std::int64_t release_per_frame_;
+  MovingSum first_;
+  MovingSum second_;
+  std::int64_t reduction_ = 0;
+  Frame hold_left_frames_ = 0;
+};
+
+}  // namespace fsedeclip

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/channel.h"
+#include "core/step.h"
+#include "fsedeclip/declipper.h"
+#include "output/faders.h"
+#include "output/limiter.h"
+
+namespace fsedeclip {
+
+// Everything after the repair: gain, the limiter linked across channels, monitor and bypass.
+// Only the constructor allocates.
+class OutputStage {
+ public:
+  // A limiter with no look-ahead is off.
+  OutputStage(const Config& config, Frame limiter_frames, Frame kept_frames);
+
+  void SetControls(const Controls& controls) { faders_.Set(controls); }
+  // Call it as the channels grow, to tie the present controls to their new frames.
+  void Extend(Frame frames) { faders_.Extend(frames); }
+  [[nodiscard]] bool IsBypassedFrom(Frame frame) const { return faders_.bypass.StaysAt(1, frame); }
+
+  // Records the due frames, once they are repaired, so that later marks no longer change them.
+  void Accept(std::span<const Channel> channels, const Step& step);
+  // The frames before this one can be written.
+  [[nodiscard]] Frame ready_end() const { return limiter_gains_.end() - limiter_frames_; }
+
+  // Interleaves [begin, end) into `output`, and adds what it holds to `statistics`.
+  template <typename Sample>
+  void Write(std::span<const Channel> channels, Frame begin, Frame end, Sample* output,
+             Statistics& statistics) const;
+
+  void Reset();
+
+ private:
+  enum class Verdict : std::uint8_t { kUndamaged, kRepaired, kLeftAlone };
+
+  struct Record {
+    explicit Record(Frame kept_frames) : verdicts(kept_frames), values(kept_frames) {}
+
+    RingBuffer<Verdict> verdicts;
+    RingBuffer<double> values;
+    Frame damaged_end = 0;  // All is undamaged from here on.
+  };
+
+  [[nodiscard]] float LimiterGain(Frame frame) const {
+    return limiter_gains_[frame + limiter_frames_];
+  }
+  [[nodiscard]] double Mix(Frame frame, double input, double repaired) const;
+  void Limit(std::span<const Channel> channels, Frame begin, const Step& step);
+  void Count(Frame begin, Frame end, Statistics& statistics) const;
+
+  Frame limiter_frames_;
+  Faders faders_;
+  Limiter limiter_;
+  std::vector<Record> records_;
+  RingBuffer<float> limiter_gains_;  // Each lies limiter_frames_ after the frame that it is for.
+  Frame limited_end_ = 0;            // Nothing is turned down from here on.
+};
+
+}  // namespace fsedeclip
