@@ -29,12 +29,22 @@ struct Spectra {
   std::size_t bins;
 };
 
+// Left to itself GCC repeats the load for each use. These loads straddle cache lines and limit the
+// loop, so that costs a quarter more time.
+HWY_INLINE Vector LoadOnce(const float* unaligned) {
+  Vector values = hn::LoadU(Floats(), unaligned);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+  asm("" : "+v"(values.raw));
+#endif
+  return values;
+}
+
 // R[bin] -= c * W[shifted] for one vector of bins. Returns the new |R|^2.
 HWY_INLINE Vector Subtract(const Spectra& s, std::size_t bin, std::size_t shifted, Vector c_real,
                            Vector c_imag) {
   const Floats d;
-  const Vector w_real = hn::LoadU(d, s.window_real + shifted);
-  const Vector w_imag = hn::LoadU(d, s.window_imag + shifted);
+  const Vector w_real = LoadOnce(s.window_real + shifted);
+  const Vector w_imag = LoadOnce(s.window_imag + shifted);
   const Vector real =
       hn::MulAdd(c_imag, w_imag, hn::NegMulAdd(c_real, w_real, hn::Load(d, s.residual_real + bin)));
   const Vector imag = hn::NegMulAdd(
