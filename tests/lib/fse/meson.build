@@ -1,0 +1,6 @@
+fse_test = executable(
+  'fse_test', 'extrapolator_test.cpp', 'fse_method_test.cpp', 'oracle.cpp',
+  dependencies: [test_deps, gtest_main_dep, core_internals_dep],
+  override_options: test_options,
+)
+test('fse', fse_test, protocol: 'gtest', suite: 'threads', timeout: 600)
