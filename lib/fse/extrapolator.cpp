@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstddef>
 
 namespace fsedeclip {
 namespace {
@@ -14,7 +13,7 @@ constexpr float kRunawayFactor = 32;
 }  // namespace
 
 Extrapolator::Scratch::Scratch(const FseParameters& parameters)
-    : weights(2 * static_cast<std::size_t>(parameters.fft_size)),
+    : weights(AnySizeFft::BufferFloats(parameters.fft_size)),
       weighted_samples(weights.size()),
       transformed(weights.size()),
       window(parameters.fft_size),
@@ -52,10 +51,10 @@ std::optional<float> Extrapolator::Estimate(const Channel& channel, Frame centre
     input_peak = std::max(input_peak, std::abs(channel.samples[frame]));
   }
 
-  fft_.Forward(scratch.weights.data(), scratch.transformed.data());
+  fft_.Forward(scratch.weights, scratch.transformed);
   scratch.window.Assign(scratch.transformed.data());
   if (scratch.window.real[0] <= 0) return std::nullopt;
-  fft_.Forward(scratch.weighted_samples.data(), scratch.transformed.data());
+  fft_.Forward(scratch.weighted_samples, scratch.transformed);
   scratch.residual.Assign(scratch.transformed.data());
 
   const float value =

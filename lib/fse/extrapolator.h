@@ -6,7 +6,7 @@
 
 #include "core/aligned_vector.h"
 #include "core/channel.h"
-#include "core/fft.h"
+#include "fse/any_size_fft.h"
 #include "fse/selection_kernel.h"
 #include "fsedeclip/declipper.h"
 
@@ -48,7 +48,7 @@ class Extrapolator {
 
   FseParameters parameters_;
   std::vector<float> decay_;  // rho to the power of the distance.
-  Fft<float> fft_;
+  AnySizeFft fft_;
 };
 
 }  // namespace fsedeclip

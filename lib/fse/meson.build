@@ -1,1 +1,3 @@
-core_sources += files('extrapolator.cpp', 'fse_method.cpp', 'selection_kernel.cpp')
+core_sources += files(
+  'any_size_fft.cpp', 'extrapolator.cpp', 'fse_method.cpp', 'selection_kernel.cpp',
+)

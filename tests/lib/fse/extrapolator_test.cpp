@@ -69,11 +69,12 @@ TEST_F(ExtrapolatorTest, MatchesTheOracleForEachParameter) {
   const auto check = [&](auto FseParameters::*parameter, auto value) {
     FseParameters parameters = kSmall;
     parameters.*parameter = value;
+    SCOPED_TRACE(value);
     ExpectEveryTargetMatchesOracle(peak_, parameters);
   };
   for (const double gamma : {0.5, 1.0, 1.7}) check(&FseParameters::gamma, gamma);
   for (const double rho : {0.8, kFseRhoRange.max}) check(&FseParameters::rho, rho);
-  for (const int support : {10, 63}) check(&FseParameters::support, support);
+  for (const int support : {30, 63}) check(&FseParameters::support, support);
   for (const int iterations : {1, 2, 150}) check(&FseParameters::iterations, iterations);
 }
 

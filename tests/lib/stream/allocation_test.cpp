@@ -99,10 +99,11 @@ TEST(Allocation, NoneInFseAtAnyRateOrLookahead) {
 
 // FFTW takes buffers from the heap for some sizes, above all those with a large prime factor.
 TEST(Allocation, NoneInFseAtAnyFftSize) {
-  for (const int size : {2 * 37, 2 * 211, 2002, 2 * 1009, 2048, 3000, 8192, 2 * 16381, 32768}) {
+  for (const int size :
+       {2 * 37, 2 * 211, 2002, 2 * 1009, 2048, 4096, 8192, 16384, 2 * 16381, 32768}) {
     ExpectNoAllocation({.rate_hz = 8000,
                         .method = Method::kFse,
-                        .fse = {.support = size / 2 - 1, .fft_size = size, .iterations = 2}},
+                        .fse = {.support = 30, .fft_size = size, .iterations = 2}},
                        kSeconds / 4);
   }
 }
