@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "buffer_memory.h"
+
+#include <algorithm>
+#include <new>
+#include <stdexcept>
+#include <utility>
+
+namespace fsedeclip::gst {
+namespace {
+
+// A block is handed on only if it is at least this full; otherwise a queue of short buffers would
+// hold a whole look-ahead of unused memory for each.
+constexpr std::size_t kMaxBlockToContentRatio = 4;
+
+Owned<GstMemory> Allocate(std::size_t bytes) {
+  GstAllocationParams params;
+  gst_allocation_params_init(&params);
+  params.align = alignof(double) - 1;
+  Owned<GstMemory> memory(gst_allocator_alloc(nullptr, bytes, &params));
+  if (!memory) throw std::bad_alloc();
+  return memory;
+}
+
+}  // namespace
+
+Mapping::Mapping(GstMemory* memory, GstMapFlags flags) {
+  if (!gst_memory_map(memory, &info_, flags)) throw std::runtime_error("cannot map a buffer");
+}
+
+std::span<std::byte> OutputMemory::Room(std::size_t capacity) {
+  if (bytes_.size() < capacity) {
+    bytes_ = {};
+    mapping_.reset();
+    block_ = Allocate(capacity);
+    bytes_ = mapping_.emplace(block_.get(), GST_MAP_WRITE).bytes();
+  }
+  return bytes_.first(capacity).subspan(size_);
+}
+
+bool OutputMemory::IsSilent() const {
+  return std::ranges::all_of(bytes_.first(size_), [](std::byte b) { return b == std::byte{0}; });
+}
+
+Owned<GstMemory> OutputMemory::Take() {
+  const std::size_t size = std::exchange(size_, 0);
+  if (size * kMaxBlockToContentRatio < bytes_.size()) {
+    Owned<GstMemory> copy = Allocate(size);
+    std::ranges::copy(bytes_.first(size), Mapping(copy.get(), GST_MAP_WRITE).bytes().begin());
+    return copy;
+  }
+  bytes_ = {};
+  mapping_.reset();
+  gst_memory_resize(block_.get(), 0, size);
+  return std::move(block_);
+}
+
+}  // namespace fsedeclip::gst
