@@ -104,7 +104,7 @@ void Meter::Count(std::uint64_t frames, GstClockTime time) {
 
 void Meter::Collect() {
   totals_.Add(declipper_, channels_);
-  if (interval_frames_ != 0) interval_.Add(declipper_, channels_);
+  interval_.Add(declipper_, channels_);
   declipper_.ResetStatistics();
 }
 
@@ -130,7 +130,7 @@ void Meter::PostInterval() {
 void Meter::DropInterval() {
   Collect();
   counted_frames_ = 0;
-  interval_ = {};
+  interval_.ClearCounts();
 }
 
 }  // namespace fsedeclip::gst

@@ -17,6 +17,8 @@ namespace fsedeclip::gst {
 class Tally {
  public:
   void Add(const Declipper& declipper, int channels);
+  // Levels stay, since they are found up to a look-ahead before the frames that they describe.
+  void ClearCounts() { sum_ = {}; }
   [[nodiscard]] GstStructure* ToStructure(const char* name) const;
 
  private:
