@@ -3,40 +3,86 @@
 
 #include <algorithm>
 
+#include "detect/flank.h"
+
 namespace fsedeclip {
 namespace {
 
+// Longer than the repair's blocks reach back at the default look-ahead.
+constexpr double kHistoryMs = 100;
+// Short enough that most stretches hold no high peak, long enough for SIMD.
+constexpr Frame kStretchFrames = 64;
 constexpr float kLargest16BitSample = 32767.0F / 32768.0F;
 
 // Integer formats stop one step short of +1.
-float UpperLevel(double threshold) {
+float ThresholdLevel(double threshold) {
   const auto level = static_cast<float>(threshold);
   return level <= 1 ? std::min(level, kLargest16BitSample) : level;
 }
 
+bool MarkBeyond(const Trace& trace, Frame begin, float threshold) {
+  bool marked = false;
+  for (Frame frame = begin; frame < trace.end(); ++frame) {
+    if (trace[frame] < threshold) continue;
+    trace.MarkClipped(frame, trace[frame]);
+    marked = true;
+  }
+  return marked;
+}
+
 }  // namespace
 
-Frame Detector::HistoryFrames(int rate_hz) { return FramesIn(100, rate_hz); }
+Frame Detector::HistoryFrames(int rate_hz) { return FramesIn(kHistoryMs, rate_hz); }
 
-Detector::Detector(int /*rate_hz*/, const Timing& /*timing*/) {}
+Detector::Detector(int rate_hz, const Timing& timing)
+    : rate_hz_(rate_hz),
+      timing_(timing),
+      envelope_(rate_hz),
+      sides_{Side(rate_hz), Side(rate_hz)} {}
+
+void Detector::Reset() { *this = Detector(rate_hz_, timing_); }
 
 void Detector::Detect(Channel& channel, const Step& step, const Controls& controls) {
-  const float upper = UpperLevel(controls.threshold);
-  const float lower =
-      controls.negative_threshold > 0 ? UpperLevel(controls.negative_threshold) : upper;
   levels_ = {};
-  for (Frame frame = step.new_begin; frame < step.audio_end; ++frame) {
-    const float sample = channel.samples[frame];
-    if (upper > 0 && sample >= upper) {
-      channel.MarkClipped(frame, Mark::kClippedHigh, sample);
-      levels_.positive = upper;
-    } else if (lower > 0 && sample <= -lower) {
-      channel.MarkClipped(frame, Mark::kClippedLow, sample);
-      levels_.negative = -lower;
+  const Frame begin = std::max<Frame>(step.due_begin - HistoryFrames(rate_hz_), 0);
+  if (step.audio_end <= begin) return;
+  const Traces traces{Trace(channel, Mark::kClippedHigh, begin, step.audio_end),
+                      Trace(channel, Mark::kClippedLow, begin, step.audio_end)};
+  sides_[0].threshold = ThresholdLevel(controls.threshold);
+  sides_[1].threshold = controls.negative_threshold > 0
+                            ? ThresholdLevel(controls.negative_threshold)
+                            : sides_[0].threshold;
+
+  const bool draining = step.audio_end < step.end;
+  Examine(channel, traces, step.audio_end - (draining ? 0 : FlankFrames(rate_hz_)));
+  levels_.positive = MarkSide(sides_[0], traces[0], step);
+  levels_.negative = 0 - MarkSide(sides_[1], traces[1], step);
+}
+
+void Detector::Examine(const Channel& channel, const Traces& traces, Frame end) {
+  while (examined_end_ < end) {
+    const Frame begin = examined_end_;
+    examined_end_ = std::min(begin + kStretchFrames, end);
+    const Extremes now = ExtremesOf(channel.samples.Span(begin, examined_end_));
+    const Extremes lately = envelope_.Follow(now, examined_end_ - begin);
+    const std::array stretches{
+        Stretch{begin, examined_end_, now.highest, lately.highest, lately.lowest},
+        Stretch{begin, examined_end_, -now.lowest, -lately.lowest, -lately.highest}};
+    for (std::size_t i = 0; i < sides_.size(); ++i) {
+      if (sides_[i].threshold > 0) continue;
+      sides_[i].flat.Examine(traces[i], stretches[i], sides_[1 - i].flat);
     }
   }
 }
 
-void Detector::Reset() { levels_ = {}; }
+// Returns the level at which it marked, or 0.
+float Detector::MarkSide(Side& side, const Trace& trace, const Step& step) {
+  if (side.threshold > 0) {
+    side.flat = FlatRail(rate_hz_);
+    return MarkBeyond(trace, step.new_begin, side.threshold) ? side.threshold : 0;
+  }
+  side.flat.MarkUpTo(trace, trace.end());
+  return side.flat.TakeMarkedLevel();
+}
 
 }  // namespace fsedeclip

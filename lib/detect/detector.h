@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <array>
+
 #include "core/channel.h"
 #include "core/step.h"
+#include "detect/envelope.h"
+#include "detect/flat_rail.h"
 #include "fsedeclip/declipper.h"
 
 namespace fsedeclip {
@@ -23,6 +27,23 @@ class Detector {
   [[nodiscard]] Levels levels() const { return levels_; }
 
  private:
+  // What is known of the upper or the lower side.
+  struct Side {
+    explicit Side(int rate_hz) : flat(rate_hz) {}
+
+    FlatRail flat;
+    float threshold = 0;  // Given by the user; 0 leaves the side to detection.
+  };
+  using Traces = std::array<Trace, 2>;
+
+  void Examine(const Channel& channel, const Traces& traces, Frame end);
+  float MarkSide(Side& side, const Trace& trace, const Step& step);
+
+  int rate_hz_;
+  Timing timing_;
+  Envelope envelope_;
+  std::array<Side, 2> sides_;
+  Frame examined_end_ = 0;
   Levels levels_;
 };
 

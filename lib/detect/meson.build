@@ -1,1 +1,1 @@
-core_sources += files('detector.cpp')
+core_sources += files('detector.cpp', 'envelope.cpp', 'flank.cpp', 'flat_rail.cpp')

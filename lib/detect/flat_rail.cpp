@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "detect/flat_rail.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+#include <utility>
+
+#include "detect/flank.h"
+
+namespace fsedeclip {
+namespace {
+
+// An hour of audio has about e^12 peaks that are the highest around them.
+constexpr float kProof = 17;
+constexpr float kMostEvidence = 2 * kProof;
+// A limiter brings peak after peak to one value too, but leaves them round. So every peak that
+// only touches the level counts against it.
+constexpr float kTouchCost = 1;
+constexpr float kRunCost = 2;
+// Corroboration, each for a coincidence that is rare in audio that never met a ceiling.
+constexpr float kRepeatEvidence = 4;
+constexpr float kMirrorEvidence = 4;
+constexpr float kFullScaleEvidence = 7;
+
+constexpr float k16BitStep = 1.0F / 32768;
+// Of the level. Finer steps are not credited: synthetic signals repeat values to float precision.
+constexpr float kFinestStep = 1.0F / 65536;
+constexpr Frame kStepSearchFrames = 2048;
+constexpr std::size_t kStepSearchValues = 48;
+
+// Replaces `values` by the gaps between them, and returns those that are above `noise`.
+std::span<float> Gaps(std::span<float> values, float noise) {
+  std::ranges::sort(values);
+  std::size_t count = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    const float gap = values[i] - values[i - 1];
+    if (gap > noise) values[count++] = gap;
+  }
+  return values.first(count);
+}
+
+// The quantiser's step near the level of the run that ends at `end`, or a multiple of it. The audio
+// may have been scaled or companded, so the sample format says nothing.
+float QuantiserStep(const Trace& trace, Frame begin, Frame end) {
+  const float level = std::abs(trace[begin]);
+  std::array<float, kStepSearchValues> values{level};
+  std::size_t count = 1;
+  const Frame last = std::min(end + 4, trace.end()) - 1;
+  const Frame first = std::max(begin - kStepSearchFrames, trace.begin());
+  for (Frame frame = last; frame >= first && count < values.size(); --frame) {
+    const float magnitude = std::abs(trace[frame]);
+    if (magnitude > level / 3 && magnitude != level) values[count++] = magnitude;
+  }
+  const float finest = kFinestStep * level;
+  float step = level;
+  std::span<float> multiples(values.data(), count);
+  // Differences of multiples are smaller multiples, as in Euclid's algorithm.
+  for (int round = 0; round < 3; ++round) {
+    multiples = Gaps(multiples, finest / 4);
+    for (const float multiple : multiples) step = std::min(step, multiple);
+  }
+  return std::max(step, finest);
+}
+
+// The steepest that the flanks of a round top can be, in steps per frame, if rounding flattens
+// this many frames of it.
+float RoundTopSlope(Frame run_frames) { return 1.5F + 12.0F / static_cast<float>(run_frames - 1); }
+
+bool IsFullScale(float level) { return level >= 1 - k16BitStep && level <= 1; }
+
+bool Mirrors(float level, float other) {
+  return level == other || (IsFullScale(level) && IsFullScale(other));
+}
+
+}  // namespace
+
+bool FlatRail::IsProven() const { return rail_.evidence >= kProof; }
+
+float FlatRail::TakeMarkedLevel() { return std::exchange(marked_level_, 0.0F); }
+
+void FlatRail::Examine(const Trace& trace, const Stretch& stretch, const FlatRail& opposite) {
+  const float lowest = std::min({stretch.ceiling, rail_.level, candidate_.level});
+  if (stretch.peak < lowest) return;
+  bool exceeded = false;
+  for (Frame frame = std::max(stretch.begin, trace.begin() + 1); frame < stretch.end; ++frame) {
+    const float value = trace[frame];
+    if (value < lowest) continue;
+    if (value > rail_.level && !std::exchange(exceeded, true)) Exceed(trace, frame);
+    if (value > candidate_.level) candidate_ = {};
+    const bool of_interest =
+        value == stretch.ceiling || value == rail_.level || value == candidate_.level;
+    // A run is weighed at its last frame. One at zero is a pause or a dropout.
+    if (!of_interest || value == 0 || trace.Clamped(frame + 1) >= value) continue;
+    Frame begin = frame;
+    while (begin > trace.begin() && trace[begin - 1] == value) --begin;
+    if (trace.Clamped(begin - 1) <= value) Weigh(trace, begin, frame + 1, opposite);
+  }
+}
+
+// One stray sample suspends the rail until the next flat run; a louder passage ends it.
+void FlatRail::Exceed(const Trace& trace, Frame frame) {
+  MarkUpTo(trace, frame);
+  if (trace[frame - 1] == rail_.level && trace.Clamped(frame - 2) != rail_.level) {
+    trace.TakeBack(frame - 1);
+  }
+  rail_.evidence = std::min(rail_.evidence, kProof) - kTouchCost;
+  if (rail_.evidence < 0) rail_ = {};
+}
+
+void FlatRail::Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite) {
+  const float level = trace[begin];
+  const float evidence = RunEvidence(trace, begin, end);
+  if (level == rail_.level) {
+    const bool was_proven = IsProven();
+    MarkUpTo(trace, end);
+    rail_.evidence = std::clamp(rail_.evidence + evidence, 0.0F, kMostEvidence);
+    if (IsProven() && !was_proven) RewindMarking(trace, begin);
+    return;
+  }
+  if (level != candidate_.level) {
+    // A lower level has to outweigh the candidate, which may date from a louder passage.
+    if (std::isfinite(candidate_.level) && evidence <= candidate_.evidence) {
+      candidate_.evidence -= std::max(evidence, 0.0F);
+      return;
+    }
+    candidate_ = {.level = level};
+  }
+  ++candidate_.hits;
+  candidate_.evidence = std::max(candidate_.evidence + evidence, 0.0F);
+  const bool mirrors_proof = opposite.IsProven() && Mirrors(level, opposite.level());
+  const float support = evidence > 0 ? Corroboration(end - begin, opposite) : 0;
+  if (!mirrors_proof && candidate_.evidence + support < kProof) return;
+  MarkUpTo(trace, begin);
+  rail_ = {.level = level, .evidence = kMostEvidence};
+  candidate_ = {};
+  RewindMarking(trace, begin);
+}
+
+float FlatRail::RunEvidence(const Trace& trace, Frame begin, Frame end) {
+  const Frame frames = end - begin;
+  if (frames == 1) return -kTouchCost;
+  const float level = trace[begin];
+  const float before = trace.Clamped(begin - 1);
+  const float after = trace.Clamped(end);
+  const float earlier = trace.Clamped(begin - 2);
+  const float later = trace.Clamped(end + 1);
+  // Steps on both sides: a square wave, or samples that were repeated to raise the rate.
+  if (before == earlier && after == later) return 0;
+  // The nearest sample may lie anywhere under the level, so the slope is taken over two.
+  const float slope = (level - std::max(earlier, later)) / 2;
+  const float finest = kFinestStep * std::abs(level);
+  if (slope <= RoundTopSlope(frames) * finest) return -kTouchCost;
+  if (level == rail_.level && rail_.evidence >= kMostEvidence) return 0;
+
+  const float step = QuantiserStep(trace, begin, end);
+  if (slope <= RoundTopSlope(frames) * step) return -kTouchCost;
+  if (frames == 2) {
+    // A synthetic peak between two samples makes them equal, and does so in every period.
+    const bool repeats = std::abs(before + after - last_pair_flanks_) <= 2 * step;
+    last_pair_flanks_ = before + after;
+    if (repeats || std::abs(before - after) <= 2 * step) return 0;
+  }
+  if (HasCliff(trace, begin, end, rate_hz_)) return 0;
+  return static_cast<float>(frames - 1) * std::log(slope / (2 * step)) - kRunCost;
+}
+
+float FlatRail::Corroboration(Frame run_frames, const FlatRail& opposite) const {
+  float evidence = 0;
+  if (candidate_.hits > 1) evidence += kRepeatEvidence;
+  if (Mirrors(candidate_.level, opposite.candidate_.level)) evidence += kMirrorEvidence;
+  if (IsFullScale(candidate_.level) && run_frames > 2) evidence += kFullScaleEvidence;
+  return evidence;
+}
+
+// A new proof also covers the peaks before it, back to where the signal was last higher.
+void FlatRail::RewindMarking(const Trace& trace, Frame from) {
+  marked_end_ = from;
+  while (marked_end_ > trace.begin() && trace[marked_end_ - 1] <= rail_.level) --marked_end_;
+}
+
+void FlatRail::MarkUpTo(const Trace& trace, Frame end) {
+  if (!IsProven()) return;
+  const float level = rail_.level;
+  Frame frame = std::max(marked_end_, trace.begin());
+  for (; frame < end; ++frame) {
+    const float value = trace[frame];
+    if (value < level) continue;
+    if (value > level) break;
+    if (trace.Clamped(frame - 1) > level || !trace.IsValid(frame)) continue;
+    trace.MarkClipped(frame, level);
+    marked_level_ = level;
+  }
+  marked_end_ = frame;
+}
+
+}  // namespace fsedeclip

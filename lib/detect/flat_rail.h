@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <limits>
+
+#include "detect/trace.h"
+
+namespace fsedeclip {
+
+// Finds digital clipping on one side: peaks that stop at exactly the same value.
+//
+// Evidence is counted in nats: minus the logarithm of the chance that rounding alone made the
+// samples equal.
+class FlatRail {
+ public:
+  explicit FlatRail(int rate_hz) : rate_hz_(rate_hz) {}
+
+  // Weighs the peaks in the next stretch. `opposite` is the rail of the other side.
+  void Examine(const Trace& trace, const Stretch& stretch, const FlatRail& opposite);
+  // Marks the samples on a proven rail that are not yet marked, up to `end`.
+  void MarkUpTo(const Trace& trace, Frame end);
+
+  [[nodiscard]] bool IsProven() const;
+  [[nodiscard]] float level() const { return rail_.level; }
+  // The level at which samples were marked since the last call, or 0.
+  float TakeMarkedLevel();
+
+ private:
+  struct Hypothesis {
+    float level = std::numeric_limits<float>::infinity();
+    float evidence = 0;
+    int hits = 0;
+  };
+
+  void Exceed(const Trace& trace, Frame frame);
+  void Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite);
+  float RunEvidence(const Trace& trace, Frame begin, Frame end);
+  [[nodiscard]] float Corroboration(Frame run_frames, const FlatRail& opposite) const;
+  void RewindMarking(const Trace& trace, Frame from);
+
+  int rate_hz_;
+  Hypothesis rail_;       // Has been proven, though it may have lapsed since.
+  Hypothesis candidate_;  // The likeliest next one.
+  float last_pair_flanks_ = 0;
+  Frame marked_end_ = 0;
+  float marked_level_ = 0;
+};
+
+}  // namespace fsedeclip
