@@ -130,6 +130,12 @@ GstFlowReturn SubmitInputBuffer(GstBaseTransform* element, gboolean /*sticky_dis
   return flow == GST_FLOW_OK ? drained : flow;
 }
 
+// Stream pushes its own output. Only a class that overrides this may switch passthrough off.
+GstFlowReturn GenerateOutput(GstBaseTransform* /*element*/, GstBuffer** output) {
+  *output = nullptr;
+  return GST_FLOW_OK;
+}
+
 bool ChangesCaps(GstBaseTransform* element, GstEvent* event) {
   GstCaps* caps = nullptr;
   gst_event_parse_caps(event, &caps);
@@ -249,6 +255,7 @@ void InitClass(gpointer klass, gpointer /*data*/) {
   transform_class->set_caps = SetCaps;
   transform_class->propose_allocation = ProposeAllocation;
   transform_class->submit_input_buffer = SubmitInputBuffer;
+  transform_class->generate_output = GenerateOutput;
   transform_class->sink_event = SinkEvent;
   transform_class->query = Query;
 }

@@ -257,7 +257,7 @@ void Stream::PullFinishedFrames() {
     const std::size_t frames = writer_.Pull(declipper_, room, output_);
     if (frames == 0) return;
     output_memory_.Advance(frames * frame_bytes);
-    meter_.Count(frames, timeline_.TimeAt(timeline_.begin() + gathered));
+    meter_.Count(frames, timeline_.GridTimeAt(timeline_.begin() + gathered));
     if (gathered + frames == capacity) PushOutput();
   }
 }
