@@ -1,0 +1,11 @@
+if get_option('examples').disabled()
+  subdir_done()
+endif
+
+recorder = executable('recorder', 'recorder.c', dependencies: gstfsedeclip_static_dep)
+recorder_script = files('recorder.py')
+declip_tone = executable(
+  'declip-tone', 'declip_tone.cpp',
+  dependencies: fsedeclip_dep,
+  override_options: ['cpp_std=c++20'],
+)
