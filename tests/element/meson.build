@@ -1,0 +1,93 @@
+element_test_deps = [test_deps, gstfsedeclip_static_dep]
+foreach module : ['check', 'app', 'controller']
+  element_test_deps += dependency('gstreamer-' + module + '-1.0', include_type: 'system')
+endforeach
+element_test_deps += declare_dependency(include_directories: include_directories('../../gst'))
+
+# Nothing of the user's reaches the tests: no registry, plugin path or preset.
+element_test_env = {
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
+  'GST_PLUGIN_PATH_1_0': '',
+  'GST_PRESET_PATH': '',
+  'XDG_DATA_HOME': meson.current_build_dir() / 'data',
+  'G_DEBUG': 'fatal-criticals',
+  'G_SLICE': 'always-malloc',
+}
+
+element_rig = static_library(
+  'element_rig', 'audio.cpp', 'main.cpp', 'rig.cpp',
+  dependencies: element_test_deps,
+  override_options: test_options,
+)
+
+element_tests = {
+  'element': {
+    'sources': [
+      'buffers_test.cpp',
+      'events_test.cpp',
+      'lifecycle_test.cpp',
+      'negotiation_test.cpp',
+      'presets_test.cpp',
+      'properties_test.cpp',
+      'random_test.cpp',
+      'reports_test.cpp',
+      'timing_test.cpp',
+    ],
+    'link_args': ['-Wl,--wrap=_Znwm'],
+  },
+  'element_pipelines': {'sources': ['pipelines_test.cpp']},
+  'element_threads': {'sources': ['threads_test.cpp'], 'suite': ['threads']},
+}
+foreach name, spec : element_tests
+  test(
+    name,
+    executable(
+      name + '_test', spec['sources'],
+      cpp_args: ['-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())],
+      link_args: spec.get('link_args', []),
+      link_with: element_rig,
+      dependencies: element_test_deps,
+      override_options: test_options,
+    ),
+    env: element_test_env,
+    protocol: 'gtest',
+    suite: spec.get('suite', []),
+    timeout: 300,
+  )
+endforeach
+
+# Too long for a test run; see the top of soak.cpp.
+executable(
+  'element_soak', 'soak.cpp',
+  link_with: element_rig,
+  dependencies: element_test_deps,
+  override_options: test_options,
+)
+
+# Debian's own Python is the one that has GStreamer's bindings.
+python = find_program('/usr/bin/python3', 'python3')
+plugin_env = element_test_env + {
+  'GST_PLUGIN_PATH_1_0': meson.project_build_root() / 'gst',
+  'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry-with-plugin.bin',
+}
+# A program built without a sanitizer cannot load a plugin built with one.
+plugin_loads = get_option('b_sanitize') == 'none'
+
+if plugin_loads
+  test('plugin', python, args: [files('plugin_test.py'), gstfsedeclip], env: plugin_env, timeout: 300)
+endif
+if not get_option('examples').disabled()
+  test('example_library', declip_tone)
+  test(
+    'example_recorder_c', python,
+    args: [files('recorder_test.py'), recorder], env: element_test_env, timeout: 300,
+  )
+  if plugin_loads
+    test(
+      'example_recorder_python', python,
+      args: [files('recorder_test.py'), python.full_path(), recorder_script],
+      depends: gstfsedeclip, env: plugin_env, timeout: 300,
+    )
+  endif
+endif
