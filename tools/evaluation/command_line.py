@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Measures fsedeclip, beside FFmpeg's adeclip, on a folder of clean audio. Prints Markdown.
+
+A declipper is 'adeclip', or a method and any properties of the element, after an optional label:
+
+  -d constrained -d 'fse max-peak=1 lookahead=200' -d adeclip
+  -d 'level not given: constrained threshold=0'
+  -d 'constrained lookahead=5,10,20,64,200'        one row for each look-ahead
+
+The element runs on one thread. 'quality' gives it the true level, and 'quality' and 'damage' turn
+its limiter off, unless the declipper says otherwise. adeclip and fse take minutes under heavy
+clipping.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from . import EvaluationError, declippers, detection, plots, quality, speed
+from .audio import Audio, read_folder
+
+SHOW_DEFAULT = "default: %(default)s"
+PLOT_SUFFIXES = (".pdf", ".png", ".svg")
+
+
+def _numbers(up_to: float) -> Callable[[str], list[float]]:
+    def numbers(text: str) -> list[float]:
+        values = [float(part) for part in text.split(",")]
+        if not all(0 < value <= up_to for value in values):
+            raise argparse.ArgumentTypeError(f"each value must be above 0 and at most {up_to:g}")
+        return values
+
+    return numbers
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError("must be a whole number above 0")
+    return int(text)
+
+
+def _plot_path(text: str) -> Path:
+    path = Path(text)
+    if path.suffix.lower() not in PLOT_SUFFIXES or not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"must be a {'/'.join(PLOT_SUFFIXES)} file in a folder")
+    return path
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, *defaults: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose)
+        sub.set_defaults(default_declippers=defaults)
+        sub.add_argument("folder", type=Path, help="clean recordings")
+        sub.add_argument(
+            "-d", "--declipper", action="append", help=f"repeatable; default: {', '.join(defaults)}"
+        )
+        sub.add_argument(
+            "--build",
+            type=Path,
+            default=Path(__file__).resolve().parents[2] / "build",
+            help="the build directory with the plugin",
+        )
+        if name != "speed":
+            sub.add_argument("--jobs", type=_count, default=os.cpu_count(), help="files at a time")
+        return sub
+
+    usual = ("constrained", "adeclip")
+    sub = command("quality", "SNR of the clipped samples, and speed", "fse", *usual)
+    steps = sub.add_mutually_exclusive_group()
+    steps.add_argument(
+        "--levels", type=_numbers(0.999), default="0.5,0.6,0.7,0.8,0.9", help=SHOW_DEFAULT
+    )
+    steps.add_argument("--sdr", type=_numbers(100), help="clip to these SDRs in dB; shows the gain")
+    sub.add_argument("--plot-levels", type=_plot_path, metavar="FILE")
+    sub.add_argument("--plot-lookaheads", type=_plot_path, metavar="FILE")
+    sub.add_argument("--title", help="of the plots; default: the folder's name")
+    command("damage", "gain when more happened to the audio after it clipped", *usual)
+    command("harm", "changes to audio that never clipped", *usual)
+    sub = command("speed", "CPU time of the whole process, detection included", *usual)
+    sub.add_argument("--levels", type=_numbers(1), default="0.3,0.5,0.9", help=SHOW_DEFAULT)
+    sub.add_argument("--seconds", type=_count, default=30, help=SHOW_DEFAULT)
+    return parser
+
+
+def _prepare(chosen: Sequence[declippers.Declipper], build: Path) -> None:
+    """A first run finds bad settings early, and keeps GStreamer's plugin scan out of the timing."""
+    if any(declipper.settings is not None for declipper in chosen):
+        plugin = build.resolve() / "gst" / "libgstfsedeclip.so"
+        if not plugin.exists():
+            raise EvaluationError(f"there is no {plugin}; tools/run builds it")
+        os.environ["GST_PLUGIN_PATH_1_0"] = str(plugin.parent)
+    for declipper in chosen:
+        declipper.run(Audio(np.zeros((4800, 1)), 48000))
+
+
+def _quality(
+    options: argparse.Namespace, recordings: list[Audio], chosen: list[declippers.Declipper]
+) -> None:
+    if options.plot_lookaheads and not any(d.swept_lookahead_ms for d in chosen):
+        raise EvaluationError("--plot-lookaheads needs a declipper with a list of look-aheads")
+    steps = options.sdr or options.levels
+    scores = quality.report(recordings, chosen, steps, bool(options.sdr), options.jobs)
+    title = options.title or options.folder.resolve().name
+    if options.plot_levels:
+        plots.draw_levels(scores, title, options.plot_levels)
+    if options.plot_lookaheads:
+        plots.draw_lookaheads(scores, title, options.plot_lookaheads)
+
+
+def _evaluate(options: argparse.Namespace) -> None:
+    texts = options.declipper or options.default_declippers
+    chosen = [declipper for text in texts for declipper in declippers.parse(text)]
+    recordings = read_folder(options.folder)
+    _prepare(chosen, options.build)
+    if options.command == "quality":
+        _quality(options, recordings, chosen)
+    elif options.command == "damage":
+        detection.report_damage(recordings, chosen, options.jobs)
+    elif options.command == "harm":
+        detection.report_harm(recordings, chosen, options.jobs)
+    else:
+        speed.report(recordings, chosen, options.levels, options.seconds)
+
+
+def main(arguments: Sequence[str]) -> int:
+    try:
+        _evaluate(_parser().parse_args(arguments))
+    except (EvaluationError, OSError) as error:
+        print(f"evaluate: {error}", file=sys.stderr)
+        return 1
+    return 0
