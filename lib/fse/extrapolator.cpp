@@ -26,13 +26,13 @@ Extrapolator::Extrapolator(const FseParameters& parameters)
   }
 }
 
-float Extrapolator::ValidWeight(const Channel& channel, Frame centre, Frame audio_end) const {
+double Extrapolator::WeightAround(const Channel& channel, Frame centre, Frame audio_end) const {
   const Support support = SupportOf(centre, audio_end);
   double sum = 0;
   for (Frame frame = support.begin; frame < support.end; ++frame) {
-    if (!IsLost(channel.marks[frame])) sum += decay_[std::abs(frame - centre)];
+    sum += Trust(channel, frame) * decay_[std::abs(frame - centre)];
   }
-  return static_cast<float>(sum);
+  return sum;
 }
 
 std::optional<float> Extrapolator::Estimate(const Channel& channel, Frame centre, Frame audio_end,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <cstdlib>
 #include <optional>
 #include <vector>
 
@@ -30,8 +31,14 @@ class Extrapolator {
 
   explicit Extrapolator(const FseParameters& parameters);
 
-  // The weight of the samples around `centre` that were never lost. The stream is [0, audio_end).
-  [[nodiscard]] float ValidWeight(const Channel& channel, Frame centre, Frame audio_end) const;
+  // The sum of the weights in the support of `centre`. The stream is [0, audio_end).
+  [[nodiscard]] double WeightAround(const Channel& channel, Frame centre, Frame audio_end) const;
+
+  // What a rebuilt sample at `offset` from the centre adds to that sum.
+  [[nodiscard]] double RebuiltWeight(Frame offset) const {
+    const Frame distance = std::abs(offset);
+    return distance <= parameters_.support ? parameters_.delta * decay_[distance] : 0;
+  }
 
   // The model's value at `centre`; nothing if there is no sample to fit or the fit runs away.
   [[nodiscard]] std::optional<float> Estimate(const Channel& channel, Frame centre, Frame audio_end,

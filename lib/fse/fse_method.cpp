@@ -89,20 +89,23 @@ void FseMethod::Rebuild(Cluster& cluster, Frame audio_end, float max_peak, Worke
   worker.queue.clear();
   for (Frame frame = cluster.begin; frame < cluster.end; ++frame) {
     if (!IsOpen(channel, frame)) continue;
-    worker.queue.push_back({extrapolator_.ValidWeight(channel, frame, audio_end), frame});
+    worker.queue.push_back({extrapolator_.WeightAround(channel, frame, audio_end), frame});
   }
-  std::ranges::sort(worker.queue, [](const Candidate& a, const Candidate& b) {
-    return a.valid_weight != b.valid_weight ? a.valid_weight > b.valid_weight : a.frame < b.frame;
-  });
 
-  for (const Candidate& candidate : worker.queue) {
-    const Frame frame = candidate.frame;
+  // Rebuilding a sample adds to the weight around the others, so the order is found as it goes.
+  while (!worker.queue.empty()) {
+    const auto best = std::ranges::max_element(worker.queue, {}, &Candidate::weight_around);
+    const Frame frame = best->frame;
+    worker.queue.erase(best);
     const std::optional<float> value =
         extrapolator_.Estimate(channel, frame, audio_end, worker.scratch);
     if (value) {
       channel.estimate[frame] =
           Clamp(*value, channel.marks[frame], channel.bounds[frame], max_peak);
       channel.outcomes[frame] = Outcome::kRebuilt;
+      for (Candidate& other : worker.queue) {
+        other.weight_around += extrapolator_.RebuiltWeight(other.frame - frame);
+      }
     } else {
       channel.outcomes[frame] = Outcome::kLeftAlone;
       ++cluster.failed_fits;

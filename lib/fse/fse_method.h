@@ -10,8 +10,8 @@
 
 namespace fsedeclip {
 
-// Frequency Selective Extrapolation as published: one model for each lost sample, taken in the
-// order of the valid weight around them. The cost is per lost sample, so it has no useful bound.
+// Frequency Selective Extrapolation as published: one model for each lost sample, always the one
+// with the most weight around it. The cost is per lost sample, so it has no useful bound.
 class FseMethod : public RepairMethod {
  public:
   static Timing Plan(const Config& config, Frame delay_frames);
@@ -35,7 +35,7 @@ class FseMethod : public RepairMethod {
   };
 
   struct Candidate {
-    float valid_weight;
+    double weight_around;
     Frame frame;
   };
 

@@ -40,8 +40,7 @@ double TotalWeight(const std::vector<Point>& points) {
 }
 
 // Returns -1 if no sample is lost.
-Frame BestSupportedLostSample(const OracleSignal& signal, FseParameters parameters) {
-  parameters.delta = 0;
+Frame BestSupportedLostSample(const OracleSignal& signal, const FseParameters& parameters) {
   Frame best = -1;
   double most_weight = -1;
   for (Frame frame = 0; frame < std::ssize(signal.values); ++frame) {

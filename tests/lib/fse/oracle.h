@@ -25,7 +25,7 @@ struct OracleSignal {
 // The model's value at `centre`, unclamped.
 double OracleEstimate(const OracleSignal& signal, Frame centre, const FseParameters& parameters);
 
-// Rebuilds every lost sample, the one with the most valid weight around it first.
+// Rebuilds every lost sample, the one with the most weight around it first.
 void OracleDeclip(OracleSignal& signal, double max_peak, const FseParameters& parameters);
 
 // The library's counterpart of OracleSignal.
