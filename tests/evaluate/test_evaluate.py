@@ -54,7 +54,9 @@ def test_clipping_reaches_the_wanted_sdr(folder: Path) -> None:
 def test_damaged_audio_lines_up_with_its_ideal(folder: Path, kind: str) -> None:
     [clean] = audio.read_folder(folder)
     damaged, ideal = treatments.DAMAGES[kind](clean, audio.level_at_sdr(clean, 10))
-    assert audio.snr_db(ideal.samples, damaged.samples) == pytest.approx(10, abs=0.3)
+    snrs = {lag: audio.snr_db(ideal.samples, np.roll(damaged.samples, lag)) for lag in (-1, 0, 1)}
+    assert snrs[-1] < snrs[0] > snrs[1]
+    assert snrs[0] == pytest.approx(10, abs=1)  # LAME also lowers the level a little.
 
 
 def test_quality_tells_repair_from_no_repair(evaluate: Evaluate) -> None:
