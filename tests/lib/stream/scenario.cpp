@@ -58,13 +58,13 @@ Controls DrawControls(Dice& dice) {
 }
 
 FseParameters DrawFseParameters(Dice& dice) {
-  const int support = dice.Within(Range{kFseSupportRange.min, 60});
+  const int support = dice.Within(Range<int>{kFseSupportRange.min, 60});
   return {.gamma = dice.Within(kFseGammaRange),
           .rho = dice.Within(kFseRhoRange),
           .delta = dice.Within(kFseDeltaRange),
           .support = support,
-          .fft_size = std::max(2 * (support + dice.Within(Range{1, 8})), kFseFftSizeRange.min),
-          .iterations = dice.Within(Range{kFseIterationsRange.min, 12})};
+          .fft_size = std::max(2 * (support + dice.Within(Range<int>{1, 8})), kFseFftSizeRange.min),
+          .iterations = dice.Within(Range<int>{kFseIterationsRange.min, 12})};
 }
 
 Config DrawConfig(Dice& dice) {
@@ -72,8 +72,8 @@ Config DrawConfig(Dice& dice) {
                                       dice.Within(kRateHzRange)}),
                 .channels = dice.Pick({1, 1, 1, 2, 2, 2, 3, 6, dice.Within(kChannelsRange)}),
                 .method = dice.OneIn(3) ? Method::kFse : Method::kConstrained,
-                .lookahead_ms = dice.Pick(
-                    {5, 10, 20, 64, dice.Within(Range{5, 64}), dice.Within(kLookaheadMsRange)}),
+                .lookahead_ms = dice.Pick({5, 10, 20, 64, dice.Within(Range<int>{5, 64}),
+                                           dice.Within(kLookaheadMsRange)}),
                 .quality = dice.Pick({0, 1, 4, dice.Within(kQualityRange)}),
                 .limiter = dice.OneIn(2),
                 .threads = 1,
@@ -154,7 +154,7 @@ void AddHostileRuns(Dice& dice, std::vector<double>& samples, std::minstd_rand& 
 
 std::vector<double> DrawSamples(Dice& dice, int channels) {
   const int most_frames = kMostPassageSamples / channels;
-  const int frames = dice.OneIn(6) ? dice.Byte() % 4 : dice.Within(Range{0, most_frames});
+  const int frames = dice.OneIn(6) ? dice.Byte() % 4 : dice.Within(Range<int>{0, most_frames});
   std::minstd_rand random(dice.Byte() + 1);
   std::vector<double> samples = DrawSound(dice, frames, channels, random);
   Damage(dice, samples, random);
@@ -171,7 +171,7 @@ Scenario DrawScenario(std::span<const std::uint8_t> bytes) {
                     .passages = {},
                     .delivery_seed = static_cast<std::uint32_t>(dice.Byte())};
   Controls controls = scenario.config.controls;
-  for (int left = dice.Within(Range{1, kMostPassages}); left > 0; --left) {
+  for (int left = dice.Within(Range<int>{1, kMostPassages}); left > 0; --left) {
     scenario.passages.push_back(
         {.controls = controls,
          .interleaved = DrawSamples(dice, scenario.config.channels),
