@@ -106,7 +106,7 @@ void AddScaling(const std::string& name, int rate_hz, int channels, int repeats)
 Signal StereoMusic(int rate_hz, double seconds) {
   const Signal left = Scaled(Music(rate_hz, seconds, 1), 1.7);
   Signal right = Scaled(left, 0.97);
-  std::ranges::rotate(right, right.end() - rate_hz / 2000);
+  std::rotate(right.begin(), right.end() - rate_hz / 2000, right.end());
   return Clipped(Interleaved({left, right}), kClipLevel);
 }
 
