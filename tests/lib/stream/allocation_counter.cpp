@@ -15,14 +15,6 @@ std::int64_t fsedeclip::test::AllocationCount() { return allocations; }
 
 extern "C" {
 
-#ifdef SANITIZER_OWNS_MALLOC
-
-void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t /*size*/) {
-  ++allocations;
-}
-
-#else
-
 // The program's definitions below win over glibc's, in every library that it loads.
 void* __libc_malloc(std::size_t size);
 void* __libc_calloc(std::size_t nmemb, std::size_t size);
@@ -55,7 +47,5 @@ int posix_memalign(void** memptr, std::size_t alignment, std::size_t size) {
   *memptr = memalign(alignment, size);
   return *memptr != nullptr ? 0 : ENOMEM;
 }
-
-#endif
 
 }  // extern "C"

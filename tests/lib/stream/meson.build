@@ -3,14 +3,16 @@ property_test = executable(
   dependencies: [test_deps, gtest_main_dep],
   override_options: test_options,
 )
-test('properties', property_test, protocol: 'gtest', suite: 'threads', timeout: 600)
+test('properties', property_test, args: '--gtest_filter=-*Threads', protocol: 'gtest', timeout: 600)
+test(
+  'properties-threaded', property_test,
+  args: '--gtest_filter=*Threads', protocol: 'gtest', suite: 'threads', timeout: 600,
+)
 
-# Counting allocations takes the place of glibc's own functions.
-if cpp.has_function('__libc_memalign')
+# The counter takes the place of glibc's allocator, as a sanitizer would.
+if get_option('b_sanitize') == 'none' and cpp.has_function('__libc_memalign')
   allocation_test = executable(
     'allocation_test', 'allocation_test.cpp', 'allocation_counter.cpp',
-    cpp_args: get_option('b_sanitize').contains('address') or get_option('b_sanitize') == 'thread'
-              ? ['-DSANITIZER_OWNS_MALLOC'] : [],
     dependencies: [test_deps, gtest_main_dep],
     override_options: test_options,
   )
