@@ -15,8 +15,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-# How GoogleTest and pytest are told where to write their JUnit report.
-REPORT_OPTION = re.compile(r"--(?:gtest_output=xml:|junit-?xml[=\0])([^\0]+)")
+PYTEST_REPORT = re.compile(r"--junit-?xml[=\0]([^\0]+)")
 
 
 class Result(enum.IntEnum):
@@ -29,10 +28,9 @@ class Result(enum.IntEnum):
 
 def reported_cases(program: dict[str, Any], build: Path) -> dict[str, Result]:
     """The cases in the JUnit report of one test program, if this run of it wrote one."""
-    option = REPORT_OPTION.search("\0".join(program["command"]))
-    if not option:
-        return {}
-    report = build / option[1]
+    option = PYTEST_REPORT.search("\0".join(program["command"]))
+    # Meson names a GoogleTest report after the test, which it logs as 'suite / test'.
+    report = build / (option[1] if option else f"{program['name'].rpartition(' / ')[2]}.xml")
     try:
         if report.stat().st_mtime < int(program["starttime"]):
             return {}
