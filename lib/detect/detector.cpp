@@ -38,6 +38,7 @@ Detector::Detector(int rate_hz, const Timing& timing)
     : rate_hz_(rate_hz),
       timing_(timing),
       envelope_(rate_hz),
+      wrap_around_(rate_hz),
       sides_{Side(rate_hz), Side(rate_hz)} {}
 
 void Detector::Reset() { *this = Detector(rate_hz_, timing_); }
@@ -53,36 +54,62 @@ void Detector::Detect(Channel& channel, const Step& step, const Controls& contro
                             ? ThresholdLevel(controls.negative_threshold)
                             : sides_[0].threshold;
 
-  const bool draining = step.audio_end < step.end;
-  Examine(channel, traces, step.audio_end - (draining ? 0 : FlankFrames(rate_hz_)));
-  levels_.positive = MarkSide(sides_[0], traces[0], step);
-  levels_.negative = 0 - MarkSide(sides_[1], traces[1], step);
+  Examine(channel, traces, step, static_cast<float>(controls.sensitivity));
+  if (const float level = MarkSide(sides_[0], traces[0], step); level != 0)
+    levels_.positive = level;
+  if (const float level = MarkSide(sides_[1], traces[1], step); level != 0)
+    levels_.negative = -level;
 }
 
-void Detector::Examine(const Channel& channel, const Traces& traces, Frame end) {
+void Detector::Examine(Channel& channel, const Traces& traces, const Step& step,
+                       float sensitivity) {
+  const bool draining = step.audio_end < step.end;
+  const Frame end = step.audio_end - (draining ? 0 : FlankFrames(rate_hz_));
   while (examined_end_ < end) {
     const Frame begin = examined_end_;
     examined_end_ = std::min(begin + kStretchFrames, end);
     const Extremes now = ExtremesOf(channel.samples.Span(begin, examined_end_));
     const Extremes lately = envelope_.Follow(now, examined_end_ - begin);
-    const std::array stretches{
-        Stretch{begin, examined_end_, now.highest, lately.highest, lately.lowest},
-        Stretch{begin, examined_end_, -now.lowest, -lately.lowest, -lately.highest}};
-    for (std::size_t i = 0; i < sides_.size(); ++i) {
-      if (sides_[i].threshold > 0) continue;
-      sides_[i].flat.Examine(traces[i], stretches[i], sides_[1 - i].flat);
+    const Stretch upper{begin, examined_end_, now.highest, lately.highest, lately.lowest};
+    const Stretch lower{begin, examined_end_, -now.lowest, -lately.lowest, -lately.highest};
+    ExamineSide(0, traces[0], upper, sensitivity);
+    ExamineSide(1, traces[1], lower, sensitivity);
+
+    const float previous = traces[0].Clamped(begin - 1);
+    const Extremes joined = now.With({previous, previous});
+    if (joined.highest - joined.lowest > 1 && IsAutomatic()) {
+      wrap_around_.Examine(channel, traces[0], upper, step.due_begin, levels_);
     }
   }
+}
+
+void Detector::ExamineSide(std::size_t index, const Trace& trace, const Stretch& stretch,
+                           float sensitivity) {
+  Side& side = sides_[index];
+  const Side& opposite = sides_[1 - index];
+  if (side.threshold > 0) return;
+  side.flat.Examine(trace, stretch, opposite.flat);
+  side.peaks.Scan(trace, stretch, side.rough.IsHeldAt(stretch.begin), [&](const Peak& peak) {
+    if (side.flat.Explains(trace, peak.frame)) {
+      side.rough.Dismiss(peak);
+    } else {
+      side.rough.Examine(trace, peak, opposite.rough, sensitivity);
+    }
+  });
 }
 
 // Returns the level at which it marked, or 0.
 float Detector::MarkSide(Side& side, const Trace& trace, const Step& step) {
   if (side.threshold > 0) {
     side.flat = FlatRail(rate_hz_);
+    side.rough.Forget();
     return MarkBeyond(trace, step.new_begin, side.threshold) ? side.threshold : 0;
   }
   side.flat.MarkUpTo(trace, trace.end());
-  return side.flat.TakeMarkedLevel();
+  side.rough.MarkUpTo(trace, trace.end());
+  const float flat_level = side.flat.TakeMarkedLevel();
+  const float rough_level = side.rough.TakeMarkedLevel();
+  return rough_level != 0 ? rough_level : flat_level;
 }
 
 }  // namespace fsedeclip

@@ -7,6 +7,9 @@
 #include "core/step.h"
 #include "detect/envelope.h"
 #include "detect/flat_rail.h"
+#include "detect/peak_finder.h"
+#include "detect/rough_rail.h"
+#include "detect/wrap_around.h"
 #include "fsedeclip/declipper.h"
 
 namespace fsedeclip {
@@ -29,19 +32,25 @@ class Detector {
  private:
   // What is known of the upper or the lower side.
   struct Side {
-    explicit Side(int rate_hz) : flat(rate_hz) {}
+    explicit Side(int rate_hz) : flat(rate_hz), rough(rate_hz) {}
 
     FlatRail flat;
+    PeakFinder peaks;
+    RoughRail rough;
     float threshold = 0;  // Given by the user; 0 leaves the side to detection.
   };
   using Traces = std::array<Trace, 2>;
 
-  void Examine(const Channel& channel, const Traces& traces, Frame end);
+  void Examine(Channel& channel, const Traces& traces, const Step& step, float sensitivity);
+  void ExamineSide(std::size_t index, const Trace& trace, const Stretch& stretch,
+                   float sensitivity);
+  [[nodiscard]] bool IsAutomatic() const { return sides_[1].threshold == 0; }
   float MarkSide(Side& side, const Trace& trace, const Step& step);
 
   int rate_hz_;
   Timing timing_;
   Envelope envelope_;
+  WrapAround wrap_around_;
   std::array<Side, 2> sides_;
   Frame examined_end_ = 0;
   Levels levels_;

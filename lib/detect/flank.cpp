@@ -2,6 +2,7 @@
 #include "detect/flank.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace fsedeclip {
 namespace {
@@ -14,6 +15,10 @@ constexpr Frame kTopFramesPerEdgeFrame = 20;
 // Bright audio falls as fast as an edge, but does not stay down for this long.
 constexpr Frame kLandingFrames = 3;
 constexpr float kLandingTolerance = 0.2F;  // Of the fall: ringing.
+constexpr float kTreadTolerance = 0.03F;   // Of the step.
+// A sine has to be clipped to under a third of its height to swing as fast as this.
+constexpr Frame kTopFramesPerSwingFrame = 5;
+constexpr float kFullSwing = 0.8F;
 
 // `corner` is the top's outermost frame and `outwards` is +1 or -1.
 bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames) {
@@ -24,6 +29,7 @@ bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames
   float bottom = top;
   for (Frame distance = 1; distance <= reach; ++distance) bottom = std::min(bottom, at(distance));
   const float fall = top - bottom;
+  if (fall == 0) return false;
 
   Frame distance = 1;
   Frame on_the_way = 0;
@@ -37,12 +43,27 @@ bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames
   return true;
 }
 
+// One step down to a flat tread: rounding, a repeated sample or an edit.
+bool IsStair(const Trace& trace, Frame corner, Frame outwards) {
+  const float tread = trace.Clamped(corner + outwards);
+  return std::abs(trace.Clamped(corner + 2 * outwards) - tread) <=
+         kTreadTolerance * (trace[corner] - tread);
+}
+
 }  // namespace
 
 bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz) {
   const Frame edge_frames =
       std::max(kEdgeFrames * Oversampling(rate_hz), (end - begin) / kTopFramesPerEdgeFrame);
-  return IsCliff(trace, begin, -1, edge_frames) && IsCliff(trace, end - 1, 1, edge_frames);
+  return IsStair(trace, begin, -1) || IsStair(trace, end - 1, 1) ||
+         (IsCliff(trace, begin, -1, edge_frames) && IsCliff(trace, end - 1, 1, edge_frames));
+}
+
+bool IsSquare(const Trace& trace, Frame begin, Frame end, float range, int rate_hz) {
+  const Frame distance = std::max(kEdgeFrames, (end - begin) / kTopFramesPerSwingFrame);
+  const float fall = std::max(trace[begin] - trace.Clamped(begin - distance),
+                              trace[end - 1] - trace.Clamped(end - 1 + distance));
+  return fall > kFullSwing * range || HasCliff(trace, begin, end, rate_hz);
 }
 
 }  // namespace fsedeclip

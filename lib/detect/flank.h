@@ -16,4 +16,7 @@ constexpr Frame FlankFrames(int rate_hz) { return 8 * Oversampling(rate_hz); }
 // pulses and edits do. A clipped peak is approached by a slope.
 bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz);
 
+// The same for a top that may have been filtered, in a wave that spans `range`.
+bool IsSquare(const Trace& trace, Frame begin, Frame end, float range, int rate_hz);
+
 }  // namespace fsedeclip

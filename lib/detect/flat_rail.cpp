@@ -8,22 +8,27 @@
 #include <utility>
 
 #include "detect/flank.h"
+#include "detect/plateau.h"
 
 namespace fsedeclip {
 namespace {
 
 // An hour of audio has about e^12 peaks that are the highest around them.
 constexpr float kProof = 17;
-constexpr float kMostEvidence = 2 * kProof;
+// From here on only a higher sample casts doubt on the rail.
+constexpr float kCertainty = 60;
 // A limiter brings peak after peak to one value too, but leaves them round. So every peak that
 // only touches the level counts against it.
 constexpr float kTouchCost = 1;
 constexpr float kRunCost = 2;
+// Of the level. A fast limiter may shave this much off a peak, which then counts as a touch.
+constexpr float kShavedHeight = 0.015F;
 // Corroboration, each for a coincidence that is rare in audio that never met a ceiling.
 constexpr float kRepeatEvidence = 4;
 constexpr float kMirrorEvidence = 4;
 constexpr float kFullScaleEvidence = 7;
 
+constexpr float kDitherDepth = 0.003F;  // Of the level.
 constexpr float k16BitStep = 1.0F / 32768;
 // Of the level. Finer steps are not credited: synthetic signals repeat values to float precision.
 constexpr float kFinestStep = 1.0F / 65536;
@@ -60,6 +65,9 @@ float QuantiserStep(const Trace& trace, Frame begin, Frame end) {
   for (int round = 0; round < 3; ++round) {
     multiples = Gaps(multiples, finest / 4);
     for (const float multiple : multiples) step = std::min(step, multiple);
+    // A gap that keeps coming back is the step itself.
+    const auto is_one_step = [step](float gap) { return gap < 1.1F * step; };
+    if (std::ranges::count_if(multiples, is_one_step) >= 3) break;
   }
   return std::max(step, finest);
 }
@@ -78,11 +86,23 @@ bool Mirrors(float level, float other) {
 
 bool FlatRail::IsProven() const { return rail_.evidence >= kProof; }
 
+bool FlatRail::IsCertain() const { return rail_.evidence >= kCertainty; }
+
+bool FlatRail::Explains(const Trace& trace, Frame peak) const {
+  if (!IsProven() || trace[peak] != rail_.level) return false;
+  const float near = rail_.level - kDitherDepth * std::abs(rail_.level);
+  int lead = 0;
+  for (Frame frame = peak; frame < trace.end() && trace[frame] >= near; ++frame) {
+    lead += trace[frame] == rail_.level ? 1 : -1;
+  }
+  return lead >= 0;
+}
+
 float FlatRail::TakeMarkedLevel() { return std::exchange(marked_level_, 0.0F); }
 
 void FlatRail::Examine(const Trace& trace, const Stretch& stretch, const FlatRail& opposite) {
   const float lowest = std::min({stretch.ceiling, rail_.level, candidate_.level});
-  if (stretch.peak < lowest) return;
+  if (stretch.peak < lowest || (IsCertain() && stretch.ceiling == rail_.level)) return;
   bool exceeded = false;
   for (Frame frame = std::max(stretch.begin, trace.begin() + 1); frame < stretch.end; ++frame) {
     const float value = trace[frame];
@@ -111,29 +131,32 @@ void FlatRail::Exceed(const Trace& trace, Frame frame) {
 
 void FlatRail::Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite) {
   const float level = trace[begin];
+  if (level == rail_.level && IsCertain()) return;
   const float evidence = RunEvidence(trace, begin, end);
   if (level == rail_.level) {
     const bool was_proven = IsProven();
     MarkUpTo(trace, end);
-    rail_.evidence = std::clamp(rail_.evidence + evidence, 0.0F, kMostEvidence);
+    rail_.evidence = std::max(rail_.evidence + evidence, 0.0F);
     if (IsProven() && !was_proven) RewindMarking(trace, begin);
     return;
   }
   if (level != candidate_.level) {
     // A lower level has to outweigh the candidate, which may date from a louder passage.
-    if (std::isfinite(candidate_.level) && evidence <= candidate_.evidence) {
+    if (std::isfinite(candidate_.level) && evidence <= std::max(candidate_.evidence, 0.0F)) {
       candidate_.evidence -= std::max(evidence, 0.0F);
       return;
     }
     candidate_ = {.level = level};
   }
   ++candidate_.hits;
-  candidate_.evidence = std::max(candidate_.evidence + evidence, 0.0F);
-  const bool mirrors_proof = opposite.IsProven() && Mirrors(level, opposite.level());
-  const float support = evidence > 0 ? Corroboration(end - begin, opposite) : 0;
-  if (!mirrors_proof && candidate_.evidence + support < kProof) return;
+  candidate_.evidence = std::max(candidate_.evidence + evidence, -kCertainty);
+  float total = candidate_.evidence + (evidence > 0 ? Corroboration(end - begin, opposite) : 0);
+  if (opposite.IsProven() && Mirrors(level, opposite.rail_.level)) {
+    total = std::max(total, opposite.rail_.evidence);
+  }
+  if (total < kProof) return;
   MarkUpTo(trace, begin);
-  rail_ = {.level = level, .evidence = kMostEvidence};
+  rail_ = {.level = level, .evidence = total};
   candidate_ = {};
   RewindMarking(trace, begin);
 }
@@ -146,13 +169,10 @@ float FlatRail::RunEvidence(const Trace& trace, Frame begin, Frame end) {
   const float after = trace.Clamped(end);
   const float earlier = trace.Clamped(begin - 2);
   const float later = trace.Clamped(end + 1);
-  // Steps on both sides: a square wave, or samples that were repeated to raise the rate.
-  if (before == earlier && after == later) return 0;
+  if (HasCliff(trace, begin, end, rate_hz_)) return 0;
   // The nearest sample may lie anywhere under the level, so the slope is taken over two.
   const float slope = (level - std::max(earlier, later)) / 2;
-  const float finest = kFinestStep * std::abs(level);
-  if (slope <= RoundTopSlope(frames) * finest) return -kTouchCost;
-  if (level == rail_.level && rail_.evidence >= kMostEvidence) return 0;
+  if (MissingHeight(frames, 1.5F, 2 * slope) < kShavedHeight * std::abs(level)) return -kTouchCost;
 
   const float step = QuantiserStep(trace, begin, end);
   if (slope <= RoundTopSlope(frames) * step) return -kTouchCost;
@@ -162,7 +182,6 @@ float FlatRail::RunEvidence(const Trace& trace, Frame begin, Frame end) {
     last_pair_flanks_ = before + after;
     if (repeats || std::abs(before - after) <= 2 * step) return 0;
   }
-  if (HasCliff(trace, begin, end, rate_hz_)) return 0;
   return static_cast<float>(frames - 1) * std::log(slope / (2 * step)) - kRunCost;
 }
 

@@ -20,8 +20,8 @@ class FlatRail {
   // Marks the samples on a proven rail that are not yet marked, up to `end`.
   void MarkUpTo(const Trace& trace, Frame end);
 
-  [[nodiscard]] bool IsProven() const;
-  [[nodiscard]] float level() const { return rail_.level; }
+  // Whether the top around `peak` lies on the proven rail, rather than rippling up to it.
+  [[nodiscard]] bool Explains(const Trace& trace, Frame peak) const;
   // The level at which samples were marked since the last call, or 0.
   float TakeMarkedLevel();
 
@@ -32,6 +32,8 @@ class FlatRail {
     int hits = 0;
   };
 
+  [[nodiscard]] bool IsProven() const;
+  [[nodiscard]] bool IsCertain() const;
   void Exceed(const Trace& trace, Frame frame);
   void Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite);
   float RunEvidence(const Trace& trace, Frame begin, Frame end);

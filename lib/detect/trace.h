@@ -5,6 +5,7 @@
 #include <cassert>
 
 #include "core/channel.h"
+#include "core/step.h"
 
 namespace fsedeclip {
 

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "detect/plateau.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace fsedeclip {
+namespace {
+
+// The ripple and tilt are unknown, so the top is cut at each of these shares of the amplitude.
+constexpr std::array kDepths{0.01F, 0.025F, 0.06F, 0.15F, 0.36F, 0.8F};
+// From one depth to the next, a round top widens by a factor of 1.55.
+constexpr float kMostWidening = 1.35F;
+// A line through fewer samples says nothing about ripple.
+constexpr Frame kFewestFrames = 4;
+// Of the amplitude: about the rounding of 16-bit audio at a moderate level.
+constexpr float kLeastRipple = 1e-4F;
+
+// Least squares.
+Plateau FitLine(const Trace& trace, Frame begin, Frame end) {
+  const auto count = static_cast<double>(end - begin);
+  const double origin = trace[begin];
+  double sum = 0;
+  double moment = 0;
+  double energy = 0;
+  double position = (1 - count) / 2;
+  for (Frame frame = begin; frame < end; ++frame) {
+    const double value = trace[frame] - origin;
+    sum += value;
+    moment += position * value;
+    energy += value * value;
+    position += 1;
+  }
+  const double slope = moment / (count * (count * count - 1) / 12);
+  const double residual = std::max(energy - sum * sum / count - slope * moment, 0.0);
+  return {.begin = begin,
+          .end = end,
+          .level = static_cast<float>(origin + sum / count),
+          .slope = static_cast<float>(slope),
+          .ripple = static_cast<float>(std::sqrt(residual / (count - 2)))};
+}
+
+// Coarse rounding makes stairs, whose treads are flat without being clipped.
+float RoundingRipple(const Trace& trace, Frame begin, Frame end) {
+  float step = 0;
+  for (Frame frame = begin + 1; frame < end; ++frame) {
+    const float change = std::abs(trace[frame] - trace[frame - 1]);
+    if (change > 0 && (step == 0 || change < step)) step = change;
+  }
+  return step / 2;
+}
+
+// [begin, end) holds the top and some of both flanks.
+std::optional<Plateau> Describe(const Trace& trace, Frame begin, Frame end, float amplitude) {
+  const Frame flank_frames = (end - begin) / 5;
+  const Plateau core = FitLine(trace, begin + flank_frames, end - flank_frames);
+  const auto is_flank = [&](Frame frame) {
+    return trace[frame] < core.LineAt(frame) - core.ripple - kLeastRipple * amplitude;
+  };
+  while (begin < core.begin && is_flank(begin)) ++begin;
+  while (end > core.end && is_flank(end - 1)) --end;
+  if (end - begin < kFewestFrames) return std::nullopt;
+
+  Plateau plateau = FitLine(trace, begin, end);
+  const Frame distance = std::max<Frame>(2, plateau.frames() / 8);
+  const Frame before = begin - distance;
+  const Frame after = end - 1 + distance;
+  const float depth = std::min(plateau.LineAt(before) - trace.Clamped(before),
+                               plateau.LineAt(after) - trace.Clamped(after));
+  plateau.missing = MissingHeight(plateau.frames(), static_cast<float>(distance) - 0.5F, depth);
+  const float rounding =
+      RoundingRipple(trace, std::max(before, trace.begin()), std::min(after + 1, trace.end()));
+  plateau.ripple = std::max({plateau.ripple, rounding, kLeastRipple * amplitude});
+  return plateau;
+}
+
+}  // namespace
+
+float MissingHeight(Frame top_frames, float distance, float depth) {
+  const float half = static_cast<float>(top_frames) / 2;
+  return depth * half * half / (distance * (2 * half + distance));
+}
+
+std::optional<Plateau> FindPlateau(const Trace& trace, Frame peak, float amplitude, Frame reach) {
+  const Frame first = std::max(peak - reach, trace.begin());
+  const Frame last = std::min(peak + reach, trace.end());
+  std::optional<Plateau> best;
+  Frame begin = peak;
+  Frame end = peak + 1;
+  for (const float depth : kDepths) {
+    const Frame inner_begin = begin;
+    const Frame inner_end = end;
+    const float cut = trace[peak] - depth * amplitude;
+    while (begin > first && trace[begin - 1] > cut) --begin;
+    while (end < last && trace[end] > cut) ++end;
+    const Frame inner_frames = inner_end - inner_begin;
+    if (inner_frames < kFewestFrames ||
+        static_cast<float>(end - begin - 1) > kMostWidening * static_cast<float>(inner_frames)) {
+      continue;
+    }
+    const std::optional<Plateau> plateau = Describe(trace, inner_begin, inner_end, amplitude);
+    if (plateau && (!best || plateau->Contrast() > best->Contrast())) best = plateau;
+  }
+  return best;
+}
+
+}  // namespace fsedeclip
