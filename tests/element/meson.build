@@ -5,14 +5,23 @@ endforeach
 element_test_deps += declare_dependency(include_directories: include_directories('../../gst'))
 
 # Nothing of the user's reaches the tests: no registry, plugin path or preset.
-element_test_env = {
-  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
-  'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
+private_env = {
   'GST_PLUGIN_PATH_1_0': '',
   'GST_PRESET_PATH': '',
   'XDG_DATA_HOME': meson.current_build_dir() / 'data',
   'G_DEBUG': 'fatal-criticals',
   'G_SLICE': 'always-malloc',
+}
+harness_env = private_env + {'GST_REGISTRY_DISABLE': 'yes'}
+pipeline_env = private_env + {
+  'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
+  # The suppressions need the slow unwinder, as GLib has no frame pointers.
+  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=8',
+  'LSAN_OPTIONS': 'suppressions="@0@"'.format(meson.current_source_dir() / 'lsan.supp'),
+}
+plugin_env = private_env + {
+  'GST_PLUGIN_PATH_1_0': meson.current_build_dir() / '..' / '..' / 'gst',
+  'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry-with-plugin.bin',
 }
 
 element_rig = static_library(
@@ -36,7 +45,7 @@ element_tests = {
     ],
     'link_args': ['-Wl,--wrap=_Znwm'],
   },
-  'element_pipelines': {'sources': ['pipelines_test.cpp']},
+  'element_pipelines': {'sources': ['pipelines_test.cpp'], 'env': pipeline_env},
   'element_threads': {'sources': ['threads_test.cpp'], 'suite': ['threads']},
 }
 foreach name, spec : element_tests
@@ -50,7 +59,7 @@ foreach name, spec : element_tests
       dependencies: element_test_deps,
       override_options: test_options,
     ),
-    env: element_test_env,
+    env: spec.get('env', harness_env),
     protocol: 'gtest',
     suite: spec.get('suite', []),
     timeout: 300,
@@ -67,21 +76,20 @@ executable(
 
 # Debian's own Python is the one that has GStreamer's bindings.
 python = find_program('/usr/bin/python3', 'python3')
-plugin_env = element_test_env + {
-  'GST_PLUGIN_PATH_1_0': meson.project_build_root() / 'gst',
-  'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry-with-plugin.bin',
-}
 # A program built without a sanitizer cannot load a plugin built with one.
 plugin_loads = get_option('b_sanitize') == 'none'
 
 if plugin_loads
-  test('plugin', python, args: [files('plugin_test.py'), gstfsedeclip], env: plugin_env, timeout: 300)
+  test(
+    'plugin', python,
+    args: [files('plugin_test.py'), gstfsedeclip], env: plugin_env, timeout: 300,
+  )
 endif
 if not get_option('examples').disabled()
   test('example_library', declip_tone)
   test(
     'example_recorder_c', python,
-    args: [files('recorder_test.py'), recorder], env: element_test_env, timeout: 300,
+    args: [files('recorder_test.py'), recorder], env: pipeline_env, timeout: 300,
   )
   if plugin_loads
     test(

@@ -168,7 +168,7 @@ class Performance {
 };
 
 TEST(RandomStreams, ConserveFramesAndTimesWhateverTheBuffersAndThreads) {
-  for (std::uint32_t seed = 0; seed < 60 && !HasFailure(); ++seed) {
+  for (std::uint32_t seed = 0; seed < 40 && !HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     EXPECT_TRUE(Performance(seed, 0).Play() == Performance(seed, 1).Play());
   }

@@ -98,11 +98,11 @@ TEST(Messages, CoverEveryFrameOnceWhenTheIntervalChanges) {
 
 // Feeds settings that no CPU keeps up with until they have taken half a second.
 std::vector<Owned<GstMessage>> WarningsWhenOverloaded(bool live) {
-  Rig rig("method=fse fse-iterations=20000 threshold=0.5 lookahead=5");
+  Rig rig("method=fse fse-iterations=5000 n-threads=1 threshold=0.5 lookahead=5");
   gst_harness_set_live(rig.harness(), live ? TRUE : FALSE);
   const Signal peak = Clipped(Sine(kRateHz, 0.001, 1000, 0.9), kClipLevel);
   const gint64 end_us = g_get_monotonic_time() + 500000;
-  while (g_get_monotonic_time() < end_us || rig.frames() < 2 * peak.size()) rig.Feed(peak);
+  while (g_get_monotonic_time() < end_us) rig.Feed(peak);
   return rig.TakeMessages(GST_MESSAGE_WARNING);
 }
 

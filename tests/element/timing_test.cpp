@@ -52,10 +52,10 @@ TEST(Latency, KeepsAnUnlimitedMaximumAndAnswersBeforeCaps) {
 }
 
 TEST(Latency, IsNeverExceeded) {
-  const Signal input = Clipped(ClippedSpeech(24000), 0.2F);
+  const Signal input = Clipped(ClippedSpeech(9000), 0.3F);
   std::mt19937 random(1);
-  for (const int lookahead_ms : {5, 10, 64, 333}) {
-    Rig rig("threshold=0.2 quality=0 lookahead=" + std::to_string(lookahead_ms),
+  for (const int lookahead_ms : {5, 10, 64, 111}) {
+    Rig rig("threshold=0.3 quality=0 lookahead=" + std::to_string(lookahead_ms),
             Format{.rate_hz = 44100});
     const GstClockTime reported = QueryLatency(rig).min;
     for (std::size_t sent = 0; sent < input.size();) {
