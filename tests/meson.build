@@ -12,6 +12,7 @@ if gtest_dep.found() and gtest_main_dep.found() and gmock_dep.found()
   subdir('lib')
   subdir('element')
   subdir('tool')
+  subdir('evaluate')
 endif
 if benchmark_dep.found()
   subdir('bench')

@@ -1,48 +1,64 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "constrained/block_shape.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 namespace fsedeclip {
 namespace {
 
-std::size_t FastSize(Frame frames) {
-  for (Frame size = 64;; size *= 2) {
-    if (size >= frames) return size;
-    if (size >= 256 && size / 4 * 5 >= frames) return size / 4 * 5;
-  }
-}
+// The share of a short look-ahead that the falling edge takes.
+constexpr double kFallShare = 0.667;
+// Most sound falls off above this. A floor that does too keeps the first rounds smooth.
+constexpr double kFloorCornerHz = 1000;
+// One block's periodogram is noisy, and partials drift: smooth it over this, but at least a bin.
+constexpr double kSmoothingHz = 35;
+constexpr double kLeastSmoothingBins = 1;
 
 float Hann(Frame index, Frame rise_frames, Frame fall_frames) {
   const double share = index < rise_frames
                            ? (static_cast<double>(index) + 0.5) / static_cast<double>(rise_frames)
                            : (static_cast<double>(rise_frames + fall_frames - index) - 0.5) /
                                  static_cast<double>(fall_frames);
-  return static_cast<float>(std::pow(std::sin(std::numbers::pi / 2 * share), 2));
+  const double sine = std::sin(std::numbers::pi / 2 * share);
+  return static_cast<float>(sine * sine);
 }
 
 }  // namespace
 
-BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame fall_frames, Frame open_frames)
-    : frames(block_frames),
-      half(FastSize(frames) / 2),
+BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
+    : size(block_frames),
+      half(size / 2),
       fft(half),
       precise_fft(half),
       twiddles(half),
       precise_twiddles(half),
-      window(frames),
-      blend(frames),
-      floor(half + kSpectrumPadding) {
-  for (Frame i = 0; i < frames; ++i) window[i] = Hann(i, frames - fall_frames, fall_frames);
-  for (Frame i = 0; i < open_frames; ++i) {
-    const float weight = Hann(i, open_frames - fall_frames, fall_frames);
-    blend[frames - open_frames + i] = weight * weight;
+      window(size),
+      blend(size),
+      floor(half + kSpectrumPadding),
+      minimum_phase(half) {
+  const Frame fall_frames =
+      std::min(block_frames / 2, static_cast<Frame>(static_cast<double>(open_frames) * kFallShare));
+  for (Frame i = 0; i < block_frames; ++i) {
+    window[i] = Hann(i, block_frames - fall_frames, fall_frames);
+    // The inverse of the variance that dividing by the window leaves in an estimate.
+    blend[i] = window[i] * window[i];
+    window_energy += blend[i];
   }
+
+  const double bin_hz = rate_hz / static_cast<double>(size);
   for (std::size_t bin = 0; bin < floor.size(); ++bin) {
-    const double khz = rate_hz / 2000.0 * static_cast<double>(bin) / static_cast<double>(half);
-    floor[bin] = static_cast<float>(1 / (1 + khz * khz));
+    const double corners = static_cast<double>(bin) * bin_hz / kFloorCornerHz;
+    floor[bin] = static_cast<float>(1 / (1 + corners * corners));
   }
+  const double spread_bins = std::max(kSmoothingHz / bin_hz, kLeastSmoothingBins);
+  for (std::size_t i = 0; i < smoothing.size(); ++i) {
+    const double spreads = static_cast<double>(i + 1) / spread_bins;
+    smoothing[i] = static_cast<float>(std::exp(-spreads * spreads / 2));
+  }
+  // A Hilbert transform, halved for power to magnitude, and without the gain of FilterPacked().
+  std::fill(&minimum_phase.im[1], &minimum_phase.im[half], 0.5F / static_cast<float>(4 * half));
 }
 
 }  // namespace fsedeclip

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 
+#include "constrained/model_kernels.h"
 #include "constrained/spectrum_kernels.h"
 #include "core/aligned_vector.h"
 #include "core/fft.h"
@@ -12,17 +13,23 @@ namespace fsedeclip {
 
 // The tables for blocks of one length. Constant once built, and shared by all threads.
 struct BlockShape {
-  BlockShape(int rate_hz, Frame block_frames, Frame fall_frames, Frame open_frames);
+  // Only the last `open_frames` of a block can still change the output. If that is not all of it,
+  // the window keeps its long past and gets a short falling edge.
+  BlockShape(int rate_hz, Frame block_frames, Frame open_frames);
 
-  Frame frames;
-  std::size_t half;  // Of the FFT size.
+  std::size_t size;
+  std::size_t half;
   Fft<float> fft;
   Fft<double> precise_fft;
   Twiddles<float> twiddles;
   Twiddles<double> precise_twiddles;
+
   AlignedVector<float> window;
+  float window_energy = 0;
   AlignedVector<float> blend;  // The block's say in each of its frames.
-  AlignedVector<float> floor;  // How the floor of the spectrum model falls with frequency.
+  AlignedVector<float> floor;  // How the floor under the spectrum falls with frequency.
+  Neighbours smoothing{};      // Of the spectrum.
+  Response minimum_phase;      // Turns the logarithm of a power spectrum into a phase.
 };
 
 }  // namespace fsedeclip

@@ -3,139 +3,128 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "constrained/vector_kernels.h"
 
 namespace fsedeclip {
 namespace {
 
-constexpr int kRounds = 10;
-constexpr int kSteps = 12;
-constexpr std::size_t kPiece = 128;
+// The preconditioner's work grows with the square of this, and longer pieces gain little.
+constexpr std::size_t kLongestPiece = 128;
+// A round also ends once the cost left to gain has fallen to this share: the model is about to
+// change, so an exact minimum is wasted.
+constexpr double kRelativeTolerance = 1e-3;
+
+void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* block) {
+  for (const LostRun& run : runs) {
+    for (std::size_t i = run.begin; i < run.end; ++i) {
+      block[i] = run.side * (block[i] - bounds[i]) < 0 ? bounds[i] : block[i];
+    }
+  }
+}
 
 }  // namespace
 
-BlockSolver::BlockSolver(const BlockShape& shape) : preconditioner_(kPiece) {
-  const std::size_t size = 2 * shape.half + kSpectrumPadding;
-  for (auto* values : {&block_, &packed_, &image_, &scattered_, &power_, &past_, &penalty_}) {
-    values->resize(size);
-  }
-  for (auto* values : {&precise_packed_, &lags_, &residual_, &direction_, &smoothed_}) {
-    values->resize(size);
-  }
-  lost_.reserve(size);
-  free_.reserve(size);
-  pieces_.reserve(size);
+BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
+    : longest_piece_(kLongestPiece),
+      model_(rate_hz, largest_block),
+      preconditioner_(longest_piece_),
+      gradient_(largest_block),
+      preconditioned_(largest_block),
+      direction_(largest_block),
+      gradient_change_(largest_block) {
+  pieces_.reserve(largest_block);
 }
 
-void BlockSolver::Load(const BlockShape& shape, const Channel& channel, Frame begin) {
-  const float* const estimate = channel.estimate.At(begin);
-  for (Frame i = 0; i < shape.frames; ++i) block_[i] = shape.window[i] * estimate[i];
-  shape.fft.Forward(block_.data(), packed_.data());
+bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, const float* bounds,
+                        const Effort& effort, float* block) {
+  std::size_t longest_run = 0;
+  double weighted_runs = 0;
+  for (const LostRun& run : runs) {
+    longest_run = std::max(longest_run, run.end - run.begin);
+    weighted_runs += shape.blend[(run.begin + run.end) / 2];
+  }
+
+  for (int round = 0; round < effort.rounds; ++round) {
+    // A high floor first finds the strong partials; the weak ones join as it falls.
+    const float progress = static_cast<float>(round) / static_cast<float>(effort.rounds - 1);
+    const float floor =
+        effort.first_floor * std::pow(effort.last_floor / effort.first_floor, progress);
+    model_.Fit(shape, block, floor, gradient_.data());
+    factored_length_ = preconditioner_.Factor(model_.Lags(), std::min(longest_run, longest_piece_));
+    if (factored_length_ == 0) return false;
+
+    ChoosePieces(runs, bounds, block, round == 0);
+    const double tolerance = effort.tolerance * weighted_runs * model_.sample_cost();
+    if (!Descend(shape.size, effort.steps_per_round, tolerance, block)) return false;
+    EnforceBounds(runs, bounds, block);
+  }
+  return true;
 }
 
-void BlockSolver::Solve(const BlockShape& shape, const Channel& channel, Frame begin,
-                        Frame past_begin) {
-  const std::size_t half = shape.half;
-  lost_.clear();
-  channel.ForEachRun(begin, begin + shape.frames, [&](Frame run_begin, Frame run_end) {
-    const Mark mark = channel.marks[run_begin];
-    if (!IsLost(mark)) return;
-    const float side = mark == Mark::kNotFinite ? 0.0F : mark == Mark::kClippedHigh ? 1.0F : -1.0F;
-    for (Frame frame = run_begin; frame < run_end; ++frame) {
-      const auto index = static_cast<int>(frame - begin);
-      lost_.push_back({index, side, channel.bounds[frame] * shape.window[index]});
-    }
-  });
-  Load(shape, channel, past_begin);
-  PackedPower(shape.twiddles, packed_.data(), past_.data());
-  Load(shape, channel, begin);
+float BlockSolver::Uncertainty(std::size_t length) const {
+  const double variance =
+      model_.sample_cost() * preconditioner_.MiddleOfInverse(std::min(length, factored_length_));
+  return static_cast<float>(std::sqrt(variance));
+}
 
-  float floor = 1e-3F;
-  for (int round = 0; round < kRounds; ++round, floor *= 0.2154F) {
-    if (round > 0) shape.fft.Forward(block_.data(), packed_.data());
-    float* const power = power_.data() + 2;
-    PackedPower(shape.twiddles, packed_.data(), power);
-    for (std::size_t k = 0; k <= half; ++k) power[k] = 0.7F * power[k] + 0.3F * past_[k];
-    power_[1] = power[1];
-    power_[0] = power[2];
-    power[half + 1] = power[half - 1];
-    power[half + 2] = power[half - 2];
-    for (std::size_t k = 0; k <= half; ++k) {
-      penalty_[k] = power_[k] + power_[k + 4] + 3 * (power_[k + 1] + power_[k + 3]) + 4 * power[k];
-    }
-    const float scale = 1 / (*std::max_element(&penalty_[0], &penalty_[half + 1]) + 1e-30F);
-    for (std::size_t k = 0; k <= half; ++k) {
-      penalty_[k] = 1 / (penalty_[k] * scale + floor * shape.floor[k]);
-    }
-    FilterPacked(shape.twiddles, penalty_.data(), packed_.data());
-    shape.fft.Inverse(packed_.data(), image_.data());
-    free_.clear();
-    for (const Lost& lost : lost_) {
-      if (round == 0 || lost.side * image_[lost.index] <= 0 ||
-          lost.side * (block_[lost.index] - lost.bound) > 0) {
-        free_.push_back(lost.index);
+// A sample that rests on its bound stays there unless the gradient pulls it away.
+void BlockSolver::ChoosePieces(std::span<const LostRun> runs, const float* bounds,
+                               const float* block, bool all_free) {
+  pieces_.clear();
+  for (const LostRun& run : runs) {
+    std::size_t begin = run.begin;
+    for (std::size_t i = run.begin; i < run.end && !all_free; ++i) {
+      if (block[i] == bounds[i] && run.side * gradient_[i] > 0) {
+        AddPieces(begin, i);
+        begin = i + 1;
       }
     }
-    if (!free_.empty()) Minimise(shape);
-    for (const Lost& lost : lost_) {
-      if (lost.side * (block_[lost.index] - lost.bound) < 0) block_[lost.index] = lost.bound;
-    }
+    AddPieces(begin, run.end);
   }
 }
 
-double BlockSolver::Precondition(std::size_t count) {
+void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {
+  while (begin < end) {
+    const std::size_t count = (end - begin + factored_length_ - 1) / factored_length_;
+    const std::size_t length = (end - begin) / count;
+    const std::span<const float> weights = model_.weights().subspan(begin, length);
+    const float total_weight = std::reduce(weights.begin(), weights.end());
+    pieces_.push_back({begin, length, static_cast<double>(length) / total_weight});
+    begin += length;
+  }
+}
+
+// Preconditioned conjugate gradients over the pieces.
+bool BlockSolver::Descend(std::size_t size, int steps, double tolerance, float* block) {
+  std::fill_n(preconditioned_.begin(), size, 0.0F);
+  double to_gain = Precondition();
+  const double enough = kRelativeTolerance * to_gain + tolerance;
+  std::copy_n(preconditioned_.begin(), size, direction_.begin());
+  for (int step = 1; to_gain > enough; ++step) {
+    const auto length = static_cast<float>(-to_gain / model_.Cost(direction_.data()));
+    if (!std::isfinite(length)) return false;
+    AddScaled(block, direction_.data(), length, size, block);
+    if (step == steps) break;
+
+    model_.Gradient(gradient_change_.data());
+    AddScaled(gradient_.data(), gradient_change_.data(), length, size, gradient_.data());
+    const double before = std::exchange(to_gain, Precondition());
+    AddScaled(preconditioned_.data(), direction_.data(), static_cast<float>(to_gain / before), size,
+              direction_.data());
+  }
+  return std::isfinite(to_gain);
+}
+
+double BlockSolver::Precondition() {
+  double to_gain = 0;
   for (const Piece& piece : pieces_) {
-    preconditioner_.Solve(&residual_[piece.offset], piece.length, &smoothed_[piece.offset]);
+    to_gain += preconditioner_.Solve(&gradient_[piece.begin], piece.length, piece.inverse_weight,
+                                     &preconditioned_[piece.begin]);
   }
-  double energy = 0;
-  for (std::size_t i = 0; i < count; ++i) energy += residual_[i] * smoothed_[i];
-  return energy;
-}
-
-void BlockSolver::Minimise(const BlockShape& shape) {
-  const std::size_t count = free_.size();
-  const auto split = [&](std::size_t limit) {
-    pieces_.clear();
-    std::size_t longest = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      if (i == 0 || free_[i] != free_[i - 1] + 1 || pieces_.back().length == limit) {
-        pieces_.push_back({static_cast<std::size_t>(free_[i]), i, 0});
-      }
-      longest = std::max(longest, ++pieces_.back().length);
-    }
-    return longest;
-  };
-  PackGains(shape.precise_twiddles, penalty_.data(), precise_packed_.data());
-  shape.precise_fft.Inverse(precise_packed_.data(), lags_.data());
-  const std::size_t longest = split(kPiece);
-  const std::size_t usable = preconditioner_.Factor(lags_.data(), longest);
-  if (usable == 0) return;
-  if (usable < longest) split(usable);
-
-  for (std::size_t i = 0; i < count; ++i) residual_[i] = -image_[free_[i]];
-  double energy = Precondition(count);
-  const double enough = 1e-3 * energy + 1e-60;
-  std::copy_n(smoothed_.begin(), count, direction_.begin());
-  for (int step = 0; step < kSteps && energy > enough; ++step) {
-    for (std::size_t i = 0; i < count; ++i)
-      scattered_[free_[i]] = static_cast<float>(direction_[i]);
-    shape.fft.Forward(scattered_.data(), packed_.data());
-    FilterPacked(shape.twiddles, penalty_.data(), packed_.data());
-    shape.fft.Inverse(packed_.data(), image_.data());
-    double curvature = 0;
-    for (std::size_t i = 0; i < count; ++i) curvature += direction_[i] * image_[free_[i]];
-    if (!(curvature > 0)) break;
-    const double length = energy / curvature;
-    for (std::size_t i = 0; i < count; ++i) {
-      block_[free_[i]] += static_cast<float>(length * direction_[i]);
-      residual_[i] -= length * image_[free_[i]];
-    }
-    const double before = energy;
-    energy = Precondition(count);
-    for (std::size_t i = 0; i < count; ++i) {
-      direction_[i] = smoothed_[i] + energy / before * direction_[i];
-    }
-  }
-  for (const int index : free_) scattered_[index] = 0;
+  return to_gain;
 }
 
 }  // namespace fsedeclip

@@ -1,46 +1,62 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <cstddef>
+#include <span>
 #include <vector>
 
 #include "constrained/block_shape.h"
+#include "constrained/effort.h"
 #include "constrained/run_preconditioner.h"
-#include "core/channel.h"
+#include "constrained/signal_model.h"
 
 namespace fsedeclip {
 
-// Estimates all lost samples of one block together. One for each thread.
+// Neighbouring lost samples of one block.
+struct LostRun {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+  float side = 0;  // 1 if they lie above their bounds, -1 if below, 0 if anywhere.
+};
+
+// Gives the lost samples of a windowed block the values that cost least under a SignalModel and
+// respect their bounds. One for each thread; only the constructor allocates.
 class BlockSolver {
  public:
-  struct Lost {
-    int index;
-    float side;
-    float bound;
-  };
+  BlockSolver(int rate_hz, std::size_t largest_block);
 
-  explicit BlockSolver(const BlockShape& shape);
+  // Improves the first guesses in `block`, whose magnitudes are about 1. The runs are in order.
+  // Returns false if the arithmetic broke down.
+  bool Solve(const BlockShape& shape, std::span<const LostRun> runs, const float* bounds,
+             const Effort& effort, float* block);
 
-  void Solve(const BlockShape& shape, const Channel& channel, Frame begin, Frame past_begin);
-  [[nodiscard]] std::span<const Lost> lost() const { return lost_; }
-  [[nodiscard]] float windowed(int index) const { return block_[index]; }
+  // The standard deviation that the last solve left in the middle of a run of this length.
+  [[nodiscard]] float Uncertainty(std::size_t length) const;
 
  private:
+  // Neighbours that may move in this round, which the preconditioner solves as one.
   struct Piece {
-    std::size_t index;
-    std::size_t offset;
+    std::size_t begin;
     std::size_t length;
+    double inverse_weight;
   };
 
-  void Load(const BlockShape& shape, const Channel& channel, Frame begin);
-  void Minimise(const BlockShape& shape);
-  double Precondition(std::size_t count);
+  void ChoosePieces(std::span<const LostRun> runs, const float* bounds, const float* block,
+                    bool all_free);
+  void AddPieces(std::size_t begin, std::size_t end);
+  bool Descend(std::size_t size, int steps, double tolerance, float* block);
+  double Precondition();
 
-  AlignedVector<float> block_, packed_, image_, scattered_, power_, past_, penalty_;
-  AlignedVector<double> precise_packed_, lags_, residual_, direction_, smoothed_;
-  std::vector<Lost> lost_;
-  std::vector<int> free_;
-  std::vector<Piece> pieces_;
+  std::size_t longest_piece_;
+  std::size_t factored_length_ = 0;
+  SignalModel model_;
   RunPreconditioner preconditioner_;
+  std::vector<Piece> pieces_;
+  // The vectors of conjugate gradients span the block, which spares gathering and scattering.
+  AlignedVector<float> gradient_;
+  AlignedVector<float> preconditioned_;
+  AlignedVector<float> direction_;
+  AlignedVector<float> gradient_change_;
 };
 
 }  // namespace fsedeclip

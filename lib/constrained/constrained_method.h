@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <map>
 #include <vector>
 
+#include "constrained/block_repairer.h"
 #include "constrained/block_shape.h"
-#include "constrained/block_solver.h"
+#include "constrained/schedule.h"
 #include "core/repair_method.h"
 #include "fsedeclip/declipper.h"
 
 namespace fsedeclip {
 
-// Solves overlapping blocks and blends their estimates.
+// Rebuilds all lost samples of a block at once, and blends the overlapping blocks of a Schedule.
+// Each channel is one job for the thread pool.
 class ConstrainedMethod : public RepairMethod {
  public:
   static Timing Plan(const Config& config, Frame delay_frames);
@@ -22,14 +25,14 @@ class ConstrainedMethod : public RepairMethod {
   void Reset() override;
 
  private:
-  int RepairChannel(Channel& channel, RingBuffer<float>& weights, const Step& step, float max_peak,
-                    BlockSolver& solver) const;
+  void ListBlocks(const Step& step, float max_peak);
 
-  BlockShape shape_;
-  std::vector<BlockSolver> solvers_;
-  std::vector<RingBuffer<float>> weights_;
-  std::vector<int> jobs_;
-  std::vector<int> failures_;
+  Schedule schedule_;
+  std::map<Frame, BlockShape> shapes_;  // By their length.
+  std::vector<BlockRepairer> repairers_;
+  std::vector<RingBuffer<float>> says_;
+  std::vector<BlockJob> blocks_;  // Of this step, the same for every channel.
+  std::vector<std::size_t> busy_channels_;
 };
 
 }  // namespace fsedeclip

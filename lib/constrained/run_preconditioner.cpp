@@ -14,7 +14,7 @@ namespace fsedeclip {
 namespace HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Doubles = hn::CappedTag<double, RunPreconditioner::kPadding>;
+using Doubles = hn::CappedTag<double, RunPreconditioner::kMostLanes>;
 using Filters = RunPreconditioner::Filters;
 
 std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t length) {
@@ -25,7 +25,7 @@ std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t len
   double* const forward = filters.scratch.data();
   std::fill_n(forward, length + lanes, 0.0);
   forward[0] = 1;
-  double* backward = filters.rows.data();
+  double* backward = filters.rows.data() + filters.stride;
   backward[0] = 1;
   filters.columns[0] = 1;
   double error = lags[0];
@@ -49,10 +49,7 @@ std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t len
     const auto factor = hn::Set(tag, reflection);
     for (std::size_t i = 0; i <= order; i += lanes) {
       const auto old_forward = hn::LoadU(tag, forward + i);
-      const auto old_backward =
-          order == 1
-              ? hn::IfThenElseZero(hn::Eq(hn::Iota(tag, i), hn::Set(tag, 1)), hn::Set(tag, 1))
-              : hn::LoadU(tag, shifted + i);
+      const auto old_backward = hn::LoadU(tag, shifted + i);
       hn::StoreU(hn::MulAdd(factor, old_backward, old_forward), tag, forward + i);
       hn::StoreU(hn::MulAdd(factor, old_forward, old_backward), tag, backward + i);
     }
@@ -85,21 +82,29 @@ HWY_INLINE hn::Vec<Doubles> WeightedRows(const double* column, std::size_t strid
   return hn::Add(hn::Add(first, second), hn::Add(third, fourth));
 }
 
-void SolveToeplitz(Filters& filters, const double* right_side, std::size_t length,
-                   double* solution) {
+double SolveToeplitz(Filters& filters, const float* right_side, std::size_t length, double scale,
+                     float* solution) {
   const Doubles tag;
   const std::size_t lanes = hn::Lanes(tag);
-  double* const whitened = filters.scratch.data();
+  const std::size_t stride = filters.stride;
+  double* const precise = filters.scratch.data();
+  double* const whitened = precise + stride;
+  std::copy_n(right_side, length, precise);
+  auto product = hn::Zero(tag);
   for (std::size_t at = 0; at < length; at += lanes) {
-    const auto sum = WeightedRows(filters.columns.data() + at, filters.stride, right_side, 0,
-                                  std::min(at + lanes, length));
-    hn::StoreU(hn::Mul(sum, hn::LoadU(tag, filters.inverse_errors.data() + at)), tag,
-               whitened + at);
+    const auto sum =
+        WeightedRows(filters.columns.data() + at, stride, precise, 0, std::min(at + lanes, length));
+    const auto gain = hn::Set(tag, scale) * hn::LoadU(tag, filters.inverse_errors.data() + at);
+    const auto value = hn::IfThenElseZero(hn::FirstN(tag, length - at), sum * gain);
+    product += hn::IfThenElseZero(hn::FirstN(tag, length - at), sum * value);
+    hn::StoreU(value, tag, whitened + at);
   }
   for (std::size_t at = 0; at < length; at += lanes) {
-    hn::StoreU(WeightedRows(filters.rows.data() + at, filters.stride, whitened, at, length), tag,
-               solution + at);
+    hn::StoreU(WeightedRows(filters.rows.data() + stride + at, stride, whitened, at, length), tag,
+               precise + at);
   }
+  for (std::size_t i = 0; i < length; ++i) solution[i] = static_cast<float>(precise[i]);
+  return hn::GetLane(hn::SumOfLanes(tag, product));
 }
 
 }  // namespace HWY_NAMESPACE
@@ -111,11 +116,11 @@ namespace fsedeclip {
 
 RunPreconditioner::RunPreconditioner(std::size_t longest_run) {
   // An odd number of cache lines, so that the rows do not all share a few cache sets.
-  filters_.stride = ((longest_run / kPadding + 1) | 1U) * kPadding;
-  filters_.rows.resize(filters_.stride * longest_run);
+  filters_.stride = ((longest_run / kMostLanes + 1) | 1U) * kMostLanes;
+  filters_.rows.resize(filters_.stride * (longest_run + 1));
   filters_.columns.resize(filters_.stride * longest_run);
   filters_.inverse_errors.resize(filters_.stride);
-  filters_.scratch.resize(filters_.stride + kPadding);
+  filters_.scratch.resize(2 * filters_.stride);
 }
 
 HWY_EXPORT(FactorToeplitz);
@@ -124,8 +129,18 @@ std::size_t RunPreconditioner::Factor(const double* lags, std::size_t length) {
 }
 
 HWY_EXPORT(SolveToeplitz);
-void RunPreconditioner::Solve(const double* right_side, std::size_t length, double* solution) {
-  HWY_DYNAMIC_DISPATCH(SolveToeplitz)(filters_, right_side, length, solution);
+double RunPreconditioner::Solve(const float* right_side, std::size_t length, double scale,
+                                float* solution) {
+  return HWY_DYNAMIC_DISPATCH(SolveToeplitz)(filters_, right_side, length, scale, solution);
+}
+
+double RunPreconditioner::MiddleOfInverse(std::size_t length) const {
+  const double* const taps = filters_.columns.data() + length / 2 * filters_.stride;
+  double sum = 0;
+  for (std::size_t order = length / 2; order < length; ++order) {
+    sum += taps[order] * taps[order] * filters_.inverse_errors[order];
+  }
+  return sum;
 }
 
 }  // namespace fsedeclip

@@ -14,25 +14,27 @@ namespace fsedeclip {
 // decades than a float has digits. Only the constructor allocates.
 class RunPreconditioner {
  public:
-  // Arrays passed to Solve() need this many spare values at their ends.
-  static constexpr std::size_t kPadding = 8;
-
-  explicit RunPreconditioner(std::size_t longest_run);
-
-  // Prepares for runs up to `length`, from as many values of the matrix's first row. Returns the
-  // longest run that rounding allows, which is 0 for a matrix that is not positive at all.
-  std::size_t Factor(const double* lags, std::size_t length);
-
-  // May overwrite up to kPadding values after the solution.
-  void Solve(const double* right_side, std::size_t length, double* solution);
+  static constexpr std::size_t kMostLanes = 8;
 
   struct Filters {
     std::size_t stride = 0;
-    AlignedVector<double> rows;     // Row n: the backward predictor of order n, then zeros.
-    AlignedVector<double> columns;  // The transpose.
+    AlignedVector<double> rows;     // After a row of zeros, the backward predictor of each order.
+    AlignedVector<double> columns;  // The predictors transposed.
     AlignedVector<double> inverse_errors;
-    AlignedVector<double> scratch;
+    AlignedVector<double> scratch;  // Two strides.
   };
+
+  explicit RunPreconditioner(std::size_t longest_run);
+
+  // Prepares for runs up to `length` from the matrix's first row, of which it reads kMostLanes
+  // values more. Returns the longest run that rounding allows: 0 if the matrix is not positive.
+  std::size_t Factor(const double* lags, std::size_t length);
+
+  // Writes `scale` times the solution, and returns the product of that with the right side.
+  double Solve(const float* right_side, std::size_t length, double scale, float* solution);
+
+  // The inverse's diagonal value for the middle of a run.
+  [[nodiscard]] double MiddleOfInverse(std::size_t length) const;
 
  private:
   Filters filters_;

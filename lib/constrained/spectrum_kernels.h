@@ -27,11 +27,22 @@ struct Twiddles {
 // Writes four times the power of bins 0 to half.
 void PackedPower(const Twiddles<float>& twiddles, float* packed, float* power);
 
-// Scales bins 0 to half by `gains`. With the two FFTs around it, the result is 4 * half times the
-// filtered block.
-void FilterPacked(const Twiddles<float>& twiddles, const float* gains, float* packed);
+// A filter's complex gains for bins 0 to half. The first and the last are real.
+struct Response {
+  explicit Response(std::size_t half) : re(half + kSpectrumPadding), im(half + kSpectrumPadding) {}
 
-// The packed spectrum that FilterPacked() would make of a unit impulse, in double precision.
+  AlignedVector<float> re;
+  AlignedVector<float> im;
+};
+
+enum class Time { kForwards, kBackwards };
+
+// With the two FFTs around it, gives 4 * half times the circularly filtered block. Backwards in
+// time is the transposed filter.
+void FilterPacked(const Twiddles<float>& twiddles, const Response& response, Time time,
+                  float* packed);
+
+// The packed spectrum that FilterPacked() would make of a unit impulse and these real gains.
 void PackGains(const Twiddles<double>& twiddles, const float* gains, double* packed);
 
 }  // namespace fsedeclip

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "constrained/schedule.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fsedeclip {
+namespace {
+
+// A few pitch periods of a low voice, yet short enough for a syllable to hold still.
+constexpr double kShortBlockMs = 60;
+// A long block earns its cost from this many short ones on; from the second figure, one of half
+// the length runs as well, for notes that are not held as long.
+constexpr double kLeastLongRatio = 1.5;
+constexpr double kLeastMiddleRatio = 4;
+constexpr double kHopsPerBlock = 4;
+constexpr double kHopsPerShortDelay = 3;
+constexpr double kDraftPeriodSteps = 2;
+
+// FFTW's unmeasured plans are up to twice as fast for 4 or 5 times a power of two as for others.
+Frame FastSizeUpTo(double frames) {
+  Frame size = 256;
+  while (static_cast<double>(2 * size) <= frames) size *= 2;
+  return static_cast<double>(size) * 1.25 <= frames ? size / 4 * 5 : size;
+}
+
+Frame FastSizeNear(double frames) {
+  const Frame below = FastSizeUpTo(frames);
+  const Frame above = below % 5 == 0 ? below / 5 * 8 : below / 4 * 5;
+  return frames * frames < static_cast<double>(below * above) ? below : above;
+}
+
+}  // namespace
+
+Schedule::Schedule(int rate_hz, Frame delay_frames) {
+  const auto delay = static_cast<double>(delay_frames);
+  const Frame short_frames = FastSizeNear(kShortBlockMs * rate_hz / 1000);
+  const auto short_block = static_cast<double>(short_frames);
+  const Frame open_frames = std::min(short_frames, delay_frames);
+  timing.hop_frames =
+      static_cast<Frame>(std::min(short_block / kHopsPerBlock, delay / kHopsPerShortDelay));
+  timing.pending_frames = delay_frames - timing.hop_frames;
+  timing.history_frames = short_frames - open_frames;
+
+  const auto add_long_pass = [&](Frame frames) {
+    const double period =
+        static_cast<double>(frames) / kHopsPerBlock / static_cast<double>(timing.hop_frames);
+    passes.push_back({Pass::Role::kLong, frames, frames, 0, static_cast<int>(std::lround(period))});
+  };
+  const Frame long_frames = FastSizeUpTo(delay);
+  const double ratio = static_cast<double>(long_frames) / short_block;
+  if (ratio >= kLeastLongRatio) {
+    passes.push_back(
+        {Pass::Role::kDraft, short_frames, short_frames, 0, static_cast<int>(kDraftPeriodSteps)});
+    if (ratio >= kLeastMiddleRatio) add_long_pass(long_frames / 2);
+    add_long_pass(long_frames);
+  }
+  passes.push_back({Pass::Role::kFinal, short_frames, open_frames, delay_frames - open_frames, 1});
+}
+
+Frame Schedule::LargestBlockFrames() const {
+  return std::ranges::max(passes, {}, &Pass::block_frames).block_frames;
+}
+
+}  // namespace fsedeclip

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "constrained/vector_kernels.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "constrained/vector_kernels.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace fsedeclip {
+namespace HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::CappedTag<float, 16> kTag;
+
+void Multiply(const float* first, const float* second, float scale, std::size_t size,
+              float* output) {
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    hn::StoreU(hn::Set(kTag, scale) * hn::LoadU(kTag, first + i) * hn::LoadU(kTag, second + i),
+               kTag, output + i);
+  }
+}
+
+void AddScaled(const float* base, const float* step, float scale, std::size_t size, float* output) {
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    hn::StoreU(
+        hn::MulAdd(hn::Set(kTag, scale), hn::LoadU(kTag, step + i), hn::LoadU(kTag, base + i)),
+        kTag, output + i);
+  }
+}
+
+float Weigh(const float* weights, std::size_t size, float* values) {
+  auto sum = hn::Zero(kTag);
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    const auto value = hn::LoadU(kTag, values + i);
+    const auto weighted = value * hn::LoadU(kTag, weights + i);
+    sum = hn::MulAdd(value, weighted, sum);
+    hn::StoreU(weighted, kTag, values + i);
+  }
+  return hn::GetLane(hn::SumOfLanes(kTag, sum));
+}
+
+float LargestMagnitude(const float* values, std::size_t size) {
+  auto largest = hn::Zero(kTag);
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    largest = hn::Max(largest, hn::Abs(hn::LoadU(kTag, values + i)));
+  }
+  return hn::GetLane(hn::MaxOfLanes(kTag, largest));
+}
+
+float SumOfRoots(const float* values, std::size_t size) {
+  auto sum = hn::Zero(kTag);
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag))
+    sum += hn::Sqrt(hn::LoadU(kTag, values + i));
+  return hn::GetLane(hn::SumOfLanes(kTag, sum));
+}
+
+}  // namespace HWY_NAMESPACE
+}  // namespace fsedeclip
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fsedeclip {
+
+HWY_EXPORT(Multiply);
+void Multiply(const float* first, const float* second, float scale, std::size_t size,
+              float* output) {
+  HWY_DYNAMIC_DISPATCH(Multiply)(first, second, scale, size, output);
+}
+
+HWY_EXPORT(AddScaled);
+void AddScaled(const float* base, const float* step, float scale, std::size_t size, float* output) {
+  HWY_DYNAMIC_DISPATCH(AddScaled)(base, step, scale, size, output);
+}
+
+HWY_EXPORT(Weigh);
+float Weigh(const float* weights, std::size_t size, float* values) {
+  return HWY_DYNAMIC_DISPATCH(Weigh)(weights, size, values);
+}
+
+HWY_EXPORT(LargestMagnitude);
+float LargestMagnitude(const float* values, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(LargestMagnitude)(values, size);
+}
+
+HWY_EXPORT(SumOfRoots);
+float SumOfRoots(const float* values, std::size_t size) {
+  return HWY_DYNAMIC_DISPATCH(SumOfRoots)(values, size);
+}
+
+}  // namespace fsedeclip
+#endif

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Arithmetic on whole blocks, dispatched on the CPU at run time. `size` is a multiple of 16.
+#pragma once
+
+#include <cstddef>
+
+namespace fsedeclip {
+
+// output = scale * first * second
+void Multiply(const float* first, const float* second, float scale, std::size_t size,
+              float* output);
+
+// output = base + scale * step. The output may be either input.
+void AddScaled(const float* base, const float* step, float scale, std::size_t size, float* output);
+
+// Multiplies `values` by `weights`, and returns the weighted sum of their squares before that.
+float Weigh(const float* weights, std::size_t size, float* values);
+
+float LargestMagnitude(const float* values, std::size_t size);
+float SumOfRoots(const float* values, std::size_t size);
+
+}  // namespace fsedeclip
