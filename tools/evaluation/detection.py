@@ -46,8 +46,8 @@ def report_damage(recordings: Sequence[Audio], declippers: Sequence[Declipper], 
             columns = list(zip(*by_file))
             if name != WRAP_AROUND:
                 means.append([fmean(gains) for gains in columns])
-            yield [name, *(f"{fmean(gains):+.1f} ({min(gains):+.1f})" for gains in columns)]
-        yield [f"Mean without {WRAP_AROUND}", *(f"{fmean(gains):+.1f}" for gains in zip(*means))]
+            yield [name, *(f"{fmean(gains):+z.1f} ({min(gains):+z.1f})" for gains in columns)]
+        yield [f"Mean without {WRAP_AROUND}", *(f"{fmean(gains):+z.1f}" for gains in zip(*means))]
 
     print_table(
         f"Gain in whole-signal SDR (dB) after clipping to {INPUT_SDR_DB} dB, "

@@ -29,14 +29,14 @@ def _style(index: int) -> dict[str, str]:
 
 
 def _new_axes(title: str, x_label: str, y_label: str) -> Any:
-    axes = Figure(figsize=(7, 4.2), layout="constrained").subplots()
+    axes = Figure(figsize=(7, 4.8), layout="constrained").subplots()
     axes.set(title=title, xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.3)
     return axes
 
 
 def _save(axes: Any, path: Path) -> None:
-    axes.legend()
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False)
     axes.figure.savefig(path, dpi=110)
 
 
