@@ -39,6 +39,7 @@ Detector::Detector(int rate_hz, const Timing& timing)
       timing_(timing),
       envelope_(rate_hz),
       wrap_around_(rate_hz),
+      saturation_(rate_hz),
       sides_{Side(rate_hz), Side(rate_hz)} {}
 
 void Detector::Reset() { *this = Detector(rate_hz_, timing_); }
@@ -54,7 +55,15 @@ void Detector::Detect(Channel& channel, const Step& step, const Controls& contro
                             ? ThresholdLevel(controls.negative_threshold)
                             : sides_[0].threshold;
 
-  Examine(channel, traces, step, static_cast<float>(controls.sensitivity));
+  const auto sensitivity = static_cast<float>(controls.sensitivity);
+  const float ceiling = saturation_.Undo(channel, step, IsAutomatic() ? sensitivity : 0);
+  if (saturation_.IsEngaged()) {
+    if (ceiling > 0) levels_ = {ceiling, -ceiling};
+    sides_ = {Side(rate_hz_), Side(rate_hz_)};
+    examined_end_ = step.audio_end;
+    return;
+  }
+  Examine(channel, traces, step, sensitivity);
   if (const float level = MarkSide(sides_[0], traces[0], step); level != 0)
     levels_.positive = level;
   if (const float level = MarkSide(sides_[1], traces[1], step); level != 0)

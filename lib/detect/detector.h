@@ -9,6 +9,7 @@
 #include "detect/flat_rail.h"
 #include "detect/peak_finder.h"
 #include "detect/rough_rail.h"
+#include "detect/soft_saturation.h"
 #include "detect/wrap_around.h"
 #include "fsedeclip/declipper.h"
 
@@ -51,6 +52,7 @@ class Detector {
   Timing timing_;
   Envelope envelope_;
   WrapAround wrap_around_;
+  SoftSaturation saturation_;
   std::array<Side, 2> sides_;
   Frame examined_end_ = 0;
   Levels levels_;
