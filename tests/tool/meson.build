@@ -1,0 +1,31 @@
+if not is_variable('fsedeclip_tool')
+  subdir_done()
+endif
+
+# Debian's own Python first: one earlier on the PATH does not see Debian's packages.
+tool_python = find_program('/usr/bin/python3', 'python3', required: get_option('tests'))
+tool_ffmpeg = find_program('ffmpeg', required: get_option('tests'))
+if not (tool_python.found() and tool_ffmpeg.found())
+  subdir_done()
+endif
+if run_command(tool_python, '-c', 'import numpy, pytest', check: false).returncode() != 0
+  assert(not get_option('tests').enabled(), 'The tests of the tool need NumPy and pytest')
+  subdir_done()
+endif
+
+test(
+  'tool', tool_python,
+  args: [
+    '-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider',
+    '--junit-xml', meson.current_build_dir() / 'tool.xml', meson.current_source_dir(),
+  ],
+  env: {
+    'FSEDECLIP_TOOL': fsedeclip_tool.full_path(),
+    'FSEDECLIP_PLUGIN': gstfsedeclip.full_path(),
+    'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+    'PYTEST_DISABLE_PLUGIN_AUTOLOAD': '1',
+  },
+  depends: [fsedeclip_tool, gstfsedeclip],
+  suite: 'tool',
+  timeout: 900,
+)

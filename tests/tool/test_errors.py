@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Each fault gets one line that names its cause, and its exit code."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from audio import chunk, clean, convert, ffmpeg, format_chunk, riff, write_wav
+from tool import BAD_INPUT, CANNOT_WRITE, USAGE, fail
+
+SOME_DATA = chunk(b"data", bytes(1300))
+BAD_FILES = {
+    "empty": (b"", "empty"),
+    "text": (b"Dear diary, nothing happened today.\n" * 20, "no audio"),
+    "noise": (np.random.default_rng(1).bytes(5000), "no audio"),
+    "one byte": (b"R", "no audio"),
+    "no frames": (riff(format_chunk(), chunk(b"data", b"")), "no audio"),
+    "half a header": (riff(format_chunk(), SOME_DATA)[:30], "header"),
+    "low rate": (riff(format_chunk(rate=4000), SOME_DATA), "4000 Hz"),
+    "high rate": (riff(format_chunk(rate=384000), SOME_DATA), "384000 Hz"),
+    "many channels": (riff(format_chunk(channels=65), SOME_DATA), "channels is 65"),
+    "no channels": (riff(format_chunk(channels=0), SOME_DATA), "channels is 0"),
+    "unknown codec": (riff(format_chunk(coding=0x7777), SOME_DATA), "decode"),
+}
+
+
+@pytest.mark.parametrize("kind", BAD_FILES)
+def test_bad_file(kind: str) -> None:
+    content, cause = BAD_FILES[kind]
+    Path("in.wav").write_bytes(content)
+    line = fail(BAD_INPUT, "in.wav", "out.wav")
+    assert line.startswith("fsedeclip: in.wav: ")
+    assert cause in line
+
+
+def test_input_that_is_not_a_file() -> None:
+    os.mkfifo("pipe")
+    assert "not a regular file" in fail(BAD_INPUT, "pipe", "out.wav")
+    assert "directory" in fail(BAD_INPUT, ".", "out.wav")
+    assert "No such file" in fail(BAD_INPUT, "absent.wav", "out.wav")
+
+
+@pytest.mark.parametrize("name", ["in.mp4", "in.png"])
+def test_picture_without_sound(name: str) -> None:
+    ffmpeg("-f", "lavfi", "-i", "color=size=32x32", "-frames:v", "1", name)
+    assert "no audio" in fail(BAD_INPUT, name, "out.wav")
+
+
+def test_decoded_rate_past_the_limit() -> None:
+    assert "384000 Hz" in fail(BAD_INPUT, convert(clean(), "in.flac", rate=384000), "out.wav")
+
+
+def test_mp4_that_lost_its_index() -> None:
+    os.truncate(convert(clean(), "in.m4a"), 1000)
+    assert "cut short" in fail(BAD_INPUT, "in.m4a", "out.wav")
+
+
+def test_missing_decoder() -> None:
+    hidden = os.environ | {"GST_PLUGIN_FEATURE_RANK": "vorbisdec:0,ivorbisdec:0"}
+    assert "Vorbis decoder" in fail(BAD_INPUT, convert(clean(), "in.ogg"), "out.wav", env=hidden)
+
+
+def test_output_that_cannot_be_made() -> None:
+    name = write_wav("in.wav", clean())
+    os.mkdir("folder.wav")
+    assert "No such file" in fail(CANNOT_WRITE, name, "absent/out.wav")
+    assert "No such file" in fail(CANNOT_WRITE, name, "out.wav", "--plot=absent/plot.png")
+    assert "not a regular file" in fail(CANNOT_WRITE, "--force", name, "folder.wav")
+    assert "Not a directory" in fail(CANNOT_WRITE, "--output-dir=in.wav/out", name)
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ("", "usage"),
+        ("a.wav", "output"),
+        ("a.wav b.wav c.wav", "--output-dir"),
+        ("a.wav b.aac", ".flac"),
+        ("--loud a.wav b.wav", "--loud"),
+        ("--float a.wav b.flac", "WAV"),
+        ("--plot=p.pdf a.wav b.wav", ".svg"),
+        ("--plot=p.png --analyze a.wav b.wav", "one input"),
+        ("--normalize --gain=-3 a.wav b.wav", "--gain"),
+        ("--quality=11 a.wav b.wav", "0 to 10"),
+        ("--threshold=nan a.wav b.wav", "--threshold"),
+        ("--gain=3dB a.wav b.wav", "-60 to 24"),
+        ("--method=magic a.wav b.wav", "constrained"),
+        ("--preset=magic a.wav b.wav", "restore"),
+    ],
+)
+def test_wrong_usage(arguments: str, cause: str) -> None:
+    assert cause in fail(USAGE, *arguments.split())

@@ -1,0 +1,146 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The repair, its headroom, and what the tool reports about it."""
+
+import os
+import pty
+import re
+import struct
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from audio import FRAMES, RATE, clean, ffmpeg, overdriven, read_wav, snr_db, write_wav
+from tool import TIMEOUT_S, TOOL, run, succeed, warning
+
+ROOT = Path(__file__).parents[2]
+TRUTH = overdriven()
+CLIPPED = np.abs(TRUTH) >= 1
+
+
+@pytest.fixture(autouse=True)
+def clipped_input(in_empty_folder: None) -> None:
+    write_wav("in.wav", TRUTH)
+
+
+def test_float_output_holds_the_restored_peaks() -> None:
+    report = succeed("--float", "--no-limiter", "in.wav", "out.wav")
+    output = read_wav("out.wav").samples()
+    assert snr_db(TRUTH, output) > snr_db(TRUTH, read_wav("in.wav").samples()) + 10
+    assert report["restored_peak"] == pytest.approx(np.max(np.abs(output)))
+    assert report["samples_repaired"] == pytest.approx(np.sum(CLIPPED), rel=0.1)
+    assert report["positive_levels"] + report["negative_levels"] == pytest.approx([1, -1], abs=0.01)
+
+
+def test_the_limiter_keeps_the_loudness() -> None:
+    report = succeed("in.wav", "out.wav")
+    output = read_wav("out.wav").samples()
+    assert np.max(np.abs(output)) < 0.99
+    assert np.array_equal(output[:800], read_wav("in.wav").samples()[:800])
+    assert report["gain_db"] == 0 and report["gain_reduction_db"] > 2
+
+
+def test_normalize_is_one_gain_that_just_fits() -> None:
+    report = succeed("--normalize", "in.wav", "out.wav")
+    output = read_wav("out.wav").samples()
+    assert np.max(np.abs(output)) == pytest.approx(0.988, abs=1e-4)
+    far_from_the_rail = np.abs(TRUTH) < 0.9
+    expected = read_wav("in.wav").samples() * 10 ** (report["gain_db"] / 20)
+    assert np.max(np.abs(output - expected)[far_from_the_rail]) <= 2**-15
+    assert report["gain_reduction_db"] == 0
+
+
+def test_normalize_leaves_clean_audio_alone() -> None:
+    result = run("--normalize", write_wav("clean.wav", clean()), "out.wav")
+    assert "no clipping found" in result.stdout
+    assert np.array_equal(read_wav("out.wav").samples(), clean())
+
+
+def test_peaks_that_the_output_cuts_off_get_a_warning() -> None:
+    assert "--normalize" in warning(succeed("--no-limiter", "in.wav", "out.wav"))
+
+
+def test_the_default_preset_is_restore_and_flags_override_it() -> None:
+    def output(*flags: str) -> bytes:
+        succeed("--force", *flags, "in.wav", "out.wav")
+        return Path("out.wav").read_bytes()
+
+    assert output() == output("--preset=restore") != output("--preset=live")
+    assert output("--lookahead=10", "--quality=2") == output("--quality=2", "--preset=live")
+
+
+def test_the_summary_agrees_with_the_json() -> None:
+    report = succeed("in.wav", "first.wav")
+    result = run("in.wav", "second.wav")
+    assert result.stderr == ""
+    assert f"{report['samples_repaired']} samples in {report['runs_repaired']} runs" in result.stdout
+    assert f"{report['restored_peak']:.3f}" in result.stdout
+    assert f"{report['gain_reduction_db']:.1f} dB" in result.stdout
+    assert run("--quiet", "in.wav", "third.wav").stdout == ""
+
+
+def test_analyze_lists_the_places_and_writes_nothing() -> None:
+    name = write_wav("in.wav", overdriven((0.3, 1.2), 2 * RATE))
+    report = succeed("--analyze", name)
+    times = [region[key] for region in report["regions"] for key in ("start_seconds", "end_seconds")]
+    assert times == pytest.approx([0.27, 0.33, 1.17, 1.23], abs=0.015)
+    assert sum(region["samples_clipped"] for region in report["regions"]) == report["samples_clipped"]
+    assert f"0:0{times[2]:.2f}" in run("--analyze", name).stdout
+    assert os.listdir() == [name]
+
+
+def test_the_list_of_places_is_bounded_and_still_complete() -> None:
+    clicks = np.zeros((1100, 1000, 1))
+    clicks[:, 500] = 0.9
+    name = write_wav("in.wav", clicks.reshape(-1, 1), 8000)
+    report = succeed("--analyze", "--preset=speech", "--quality=0", "--threshold=0.8", name)
+    assert len(report["regions"]) <= 1000
+    assert sum(region["samples_clipped"] for region in report["regions"]) == 1100
+
+
+def test_the_plot_marks_the_clipping_where_it_is() -> None:
+    succeed("--analyze", "--plot=plot.png", write_wav("in.wav", overdriven((0.125,))))
+    width, _ = struct.unpack_from(">II", Path("plot.png").read_bytes(), 16)
+    raw = ffmpeg("-i", "plot.png", "-f", "rawvideo", "-pix_fmt", "rgb24", "-")
+    picture = np.frombuffer(raw, np.uint8).reshape(-1, width, 3).astype(int)
+    redness = picture[..., 0] - picture[..., 2]
+    input_lane, close_ups = redness[150], redness[520:]
+    assert np.mean(np.flatnonzero(input_lane > 100)) / width == pytest.approx(0.29, abs=0.02)
+    assert np.any(close_ups > 100) and np.any(close_ups < -100)  # Input and repaired.
+
+
+@pytest.mark.parametrize("frames", [1, FRAMES])
+def test_silence_can_be_plotted(frames: int) -> None:
+    succeed("--analyze", "--plot=plot.png", write_wav("in.wav", np.zeros((frames, 2))))
+    assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_terminal_gets_a_progress_bar() -> None:
+    screen, terminal = pty.openpty()
+    command = [TOOL, "in.wav", "out.wav"]
+    subprocess.run(command, stdout=terminal, stderr=terminal, timeout=TIMEOUT_S, check=True)
+    shown = b""
+    while b"Speed" not in shown:
+        shown += os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
+    assert re.search(rb"\r\[[#.]+\] \d+%[^\n]*\r +\rin.wav -> out.wav", shown)
+
+
+def test_an_installed_plugin_is_not_loaded() -> None:
+    plugin = Path(os.environ["FSEDECLIP_PLUGIN"])
+    installed = os.environ | {"GST_PLUGIN_PATH": str(plugin.parent)}
+    succeed("--analyze", "in.wav", env=installed)  # Enters it in the registry.
+    result = run("--analyze", "in.wav", env=installed | {"GST_DEBUG": "GST_PLUGIN_LOADING:5"})
+    loaded = re.findall(r'attempt to load plugin "(.*)"', result.stderr)
+    assert result.returncode == 0
+    assert loaded and str(plugin) not in loaded
+
+
+def test_the_manuals_cover_every_flag_and_key() -> None:
+    page = (ROOT / "docs/tool.md").read_text()
+    man = (ROOT / "tools/cli/fsedeclip.1").read_text().replace("\\-", "-")
+    flags = set(re.findall(r"--[a-z-]+", run("--help").stdout))
+    assert flags == set(re.findall(r"--[a-z][a-z-]+", page)) == set(re.findall(r"--[a-z-]+", man))
+    report = succeed("--analyze", "in.wav")
+    assert not [key for key in [*report, *report["regions"][0]] if f"`{key}`" not in page]

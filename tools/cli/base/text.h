@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// Text for people. The tool never sets a locale, so numbers always have a decimal point.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace fsedeclip::cli {
+
+// Copies and frees a string that GLib allocated. Null gives an empty string.
+std::string TakeString(char* owned);
+
+// `text` with U+FFFD in place of bytes that are not UTF-8.
+std::string ValidUtf8(std::string_view text);
+
+// Valid UTF-8 on one line, which cannot steer a terminal or break XML.
+std::string Printable(std::string_view text);
+
+std::string Fixed(double value, int decimals);
+
+// With a plus or minus sign.
+std::string Signed(double value, int decimals);
+
+// As in "1 run" and "2 runs".
+std::string Counted(std::uint64_t count, std::string_view noun);
+
+// As in "2:03.45" and "1:02:03.45".
+std::string ClockTime(double seconds, int decimals);
+
+}  // namespace fsedeclip::cli

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "report/summary.h"
+
+#include "base/text.h"
+
+namespace fsedeclip::cli {
+namespace {
+
+constexpr std::size_t kLabelColumns = 15;
+
+std::string Padded(std::string text, std::size_t columns) {
+  text.resize(std::max(columns, text.size() + 1), ' ');
+  return text;
+}
+
+std::string Row(const std::string& label, const std::string& text) {
+  return "  " + Padded(label, kLabelColumns) + text + "\n";
+}
+
+std::string LevelText(double level) { return level == 0 ? "none" : Signed(level, 4); }
+
+std::string LevelRows(const std::vector<Levels>& levels) {
+  std::string rows;
+  for (std::size_t channel = 0; channel < levels.size(); ++channel) {
+    const Levels& found = levels[channel];
+    if (found.positive != 0 || found.negative != 0) {
+      rows += Row(rows.empty() ? "Clip levels" : "",
+                  LevelText(found.positive) + " / " + LevelText(found.negative) +
+                      (levels.size() > 1 ? " in channel " + std::to_string(channel + 1) : ""));
+    }
+  }
+  return rows;
+}
+
+std::string RepairRows(const Report& report) {
+  const Statistics& statistics = report.statistics;
+  std::string rows = LevelRows(report.levels) + Row("Clipped", ClippedText(report));
+  rows += Row(report.output.empty() ? "Repairable" : "Repaired",
+              Counted(statistics.samples_repaired, "sample") + " in " +
+                  Counted(statistics.runs_repaired, "run"));
+  if (statistics.runs_left_alone > 0) {
+    rows +=
+        Row("Left alone", Counted(statistics.runs_left_alone, "run") + " that cannot be rebuilt");
+  }
+  if (statistics.restored_peak > 0) {
+    rows += Row("Restored peak", PeakText(statistics.restored_peak));
+  }
+  return rows;
+}
+
+std::string RegionTable(const Report& report) {
+  const auto row = [](const std::string& from, const std::string& to, const std::string& samples,
+                      const std::string& peak) {
+    return Row(from, Padded(to, kLabelColumns) + Padded(samples, kLabelColumns) + peak);
+  };
+  std::string table = "\n" + row("From", "To", "Samples", "Restored peak");
+  for (const ClipRegion& region : report.regions) {
+    table +=
+        row(ClockTime(report.Seconds(region.begin_frame), 2),
+            ClockTime(report.Seconds(region.end_frame), 2), std::to_string(region.samples_clipped),
+            region.restored_peak > 0 ? PeakText(region.restored_peak) : "left alone");
+  }
+  return table;
+}
+
+}  // namespace
+
+std::string ClippedText(const Report& report) {
+  const double percent = report.clipped_percent();
+  return Counted(report.statistics.samples_clipped, "sample") + " (" +
+         (percent < 0.01 ? "under 0.01" : Fixed(percent, 2)) + " %)";
+}
+
+std::string PeakText(double peak) {
+  return Fixed(peak, 3) + " (" + Signed(Decibels(peak), 1) + " dBFS)";
+}
+
+std::string GainText(const Report& report) {
+  std::string text = report.gain_db != 0 ? Signed(report.gain_db, 2) + " dB throughout" : "";
+  if (report.statistics.gain_reduction_db > 0) {
+    text += (text.empty() ? "" : "; ") + std::string("the limiter lowers peaks by up to ") +
+            Fixed(report.statistics.gain_reduction_db, 1) + " dB";
+  }
+  return text.empty() ? "unchanged" : text;
+}
+
+std::string Summary(const Report& report) {
+  const bool is_analysis = report.output.empty();
+  const bool is_clipped = report.statistics.samples_clipped > 0;
+  std::string text = Printable(report.input + (is_analysis ? "" : " -> " + report.output)) + "\n";
+  text += Row("Audio", ClockTime(report.duration_s(), 2) + ", " +
+                           std::to_string(report.format.rate_hz) + " Hz, " +
+                           Counted(report.format.channels, "channel"));
+  text += is_clipped ? RepairRows(report) : Row("Clipped", "nothing: no clipping found");
+  if (!is_analysis || report.gain_db != 0) {
+    text += Row("Gain", GainText(report));
+  }
+  text += Row("Speed", Fixed(report.speed(), 1) + " times real time");
+  return is_analysis && is_clipped ? text + RegionTable(report) : text;
+}
+
+}  // namespace fsedeclip::cli
