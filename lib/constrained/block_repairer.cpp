@@ -18,10 +18,10 @@ constexpr double kHopelessShare = 0.97;
 constexpr float kRunawayRatio = 32;
 // An estimate with less of the blend is too near the window's edge to use, or to go out alone.
 constexpr float kLeastBlend = 1e-4F;
-constexpr float kTrustedBlend = 0.02;
+constexpr float kTrustedBlend = 0.02F;
 // A value near its bound is more likely beyond it than on it. This many standard deviations set
 // how far it is eased away, which also keeps a rebuilt run from lying flat.
-constexpr float kEaseDeviations = 1.5;
+constexpr float kEaseDeviations = 1.5F;
 // A long block has as much say as the short ones at this steadiness; the power makes the choice
 // nearly a switch. Under the least say it is not worth solving.
 constexpr double kEvenSteadiness = 1.05;
@@ -29,7 +29,7 @@ constexpr double kSteadinessPower = 10;
 constexpr double kLeastSay = 0.05;
 constexpr double kMostSay = 100;
 // A block whose lost samples all lie this far out on its window is left to its neighbours.
-constexpr float kLeastUsefulBlend = 0.02;
+constexpr float kLeastUsefulBlend = 0.02F;
 
 float SideOf(Mark mark) {
   if (mark == Mark::kClippedHigh) return 1;

@@ -8,7 +8,7 @@ namespace fsedeclip {
 namespace {
 
 // A draft knows less than the passes after it, which start from it.
-constexpr float kDraftSay = 0.3;
+constexpr float kDraftSay = 0.3F;
 
 }  // namespace
 

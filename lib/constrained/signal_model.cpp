@@ -13,9 +13,9 @@ namespace {
 // The excitation's energy is averaged over about this much on each side: a glottal closure.
 constexpr double kBlurMs = 0.25;
 // The weight halves where the excitation has this share of its mean energy.
-constexpr float kWeightKnee = 0.7;
+constexpr float kWeightKnee = 0.7F;
 // No sample is ignored altogether, which also keeps the system well conditioned.
-constexpr float kLeastWeight = 0.05;
+constexpr float kLeastWeight = 0.05F;
 // Stands in for the power of digital silence.
 constexpr float kTiny = 1e-20F;
 constexpr std::size_t kCacheLineFloats = 16;
