@@ -117,7 +117,9 @@ def test_too_many_channels_for_the_format(name: str) -> None:
 @pytest.mark.parametrize("name", ["out.wav", "out.flac", "out.opus", "out.mp3"])
 def test_one_frame_is_enough(name: str) -> None:
     succeed(write_wav("in.wav", np.array([[0.25]]), 48000), name)
-    assert succeed("--analyze", name)["frames"] == 1
+    # FFmpeg does not trim both ends of a lone Opus packet.
+    frames = succeed("--analyze", name)["frames"] if name == "out.opus" else len(decode(name))
+    assert frames == 1
 
 
 @pytest.mark.parametrize(

@@ -33,10 +33,24 @@ std::string_view MediaType(const GstCaps* caps) {
              : gst_structure_get_name(gst_caps_get_structure(caps, 0));
 }
 
-// The first pad in decodebin carries the whole file, the others one track each.
-bool CarriesWholeFile(GstPad* pad) {
-  const ObjectPtr<GstElement> parent(gst_pad_get_parent_element(pad));
-  return parent && std::string_view(GST_OBJECT_NAME(parent.get())) == "typefind";
+GstPadProbeReturn EndAtEmptyBuffer(GstPad* /*pad*/, GstPadProbeInfo* info, void* /*data*/) {
+  GstBuffer* buffer = gst_pad_probe_info_get_buffer(info);
+  if (gst_buffer_get_size(buffer) > 0) {
+    return GST_PAD_PROBE_OK;
+  }
+  gst_buffer_unref(buffer);
+  GST_PAD_PROBE_INFO_FLOW_RETURN(info) = GST_FLOW_EOS;
+  return GST_PAD_PROBE_HANDLED;
+}
+
+// At the end of a file that is cut short, gst-libav 1.22's demuxers send empty buffers for ever.
+void GuardLibavDemuxer(GstBin* /*bin*/, GstElement* element, void* /*data*/) {
+  const auto guard = +[](GstElement* /*demuxer*/, GstPad* pad, void* /*data*/) {
+    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, EndAtEmptyBuffer, nullptr, nullptr);
+  };
+  if (std::string_view(G_OBJECT_TYPE_NAME(element)).starts_with("avdemux_")) {
+    g_signal_connect(element, "pad-added", G_CALLBACK(guard), nullptr);
+  }
 }
 
 // Decoders choose their format before they are linked to the sink, so this answers for it.
@@ -68,6 +82,7 @@ Decoder::Decoder(const InputFile& file)
   g_object_set(source.get(), "location", file.path().c_str(), nullptr);
   g_object_set(sink_.get(), "caps", caps.get(), "sync", FALSE, "max-buffers", kMaxQueuedBuffers,
                nullptr);
+  g_signal_connect(bin.get(), "element-added", G_CALLBACK(GuardLibavDemuxer), nullptr);
   g_signal_connect(bin.get(), "autoplug-select", G_CALLBACK(OnSelect), this);
   g_signal_connect(bin.get(), "autoplug-query", G_CALLBACK(PreferFloats), nullptr);
   g_signal_connect(bin.get(), "unknown-type", G_CALLBACK(OnUnknownType), this);
@@ -146,6 +161,7 @@ int Decoder::OnSelect(GstElement* /*bin*/, GstPad* /*pad*/, GstCaps* caps,
     return kSkip;
   }
   if (is("Demux")) {
+    self->has_demuxer_ = true;
     return kTry;
   }
   if (!is("Audio") && !MediaType(caps).starts_with("audio/")) {
@@ -158,15 +174,16 @@ int Decoder::OnSelect(GstElement* /*bin*/, GstPad* /*pad*/, GstCaps* caps,
   return kTry;
 }
 
-void Decoder::OnUnknownType(GstElement* /*bin*/, GstPad* pad, GstCaps* caps, Decoder* self) {
+void Decoder::OnUnknownType(GstElement* /*bin*/, GstPad* /*pad*/, GstCaps* caps, Decoder* self) {
   const std::string_view type = MediaType(caps);
-  const bool is_container = CarriesWholeFile(pad) && type.starts_with("video/");
   const std::scoped_lock lock(self->mutex_);
-  if (type.starts_with("audio/") || is_container || type == "application/ogg") {
+  // With no demuxer at work, the type is that of the whole file, as "video/x-ms-asf" is of a WMA.
+  const bool is_video = type.starts_with("video/");
+  if (is_video && self->has_demuxer_) {
+    self->findings_.has_video = true;
+  } else if (is_video || type.starts_with("audio/")) {
     const CapsPtr fixed(gst_caps_fixate(gst_caps_copy(caps)));
     self->findings_.missing_decoder = TakeString(gst_pb_utils_get_decoder_description(fixed.get()));
-  } else if (type.starts_with("video/")) {
-    self->findings_.has_video = true;
   }
 }
 

@@ -56,6 +56,7 @@ class Decoder {
   Findings findings_;
   TagsPtr tags_;
   std::atomic<std::uint64_t> file_reads_ = 0;
+  std::atomic<bool> has_demuxer_ = false;
   ElementPtr sink_;
   ObjectPtr<GstPad> sink_pad_;
   Pipeline pipeline_;  // Last, so that it stops while the rest is alive.

@@ -16,9 +16,6 @@
 namespace fsedeclip::cli {
 namespace {
 
-// At the end of a file that is cut short, gst-libav's demuxers send empty buffers for ever.
-constexpr int kMaxBarrenBuffers = 1000;
-
 GstAudioInfo InfoOf(GstSample* sample) {
   const GstCaps* caps = gst_sample_get_caps(sample);
   int rate_hz = 0;
@@ -124,11 +121,7 @@ class DecoderSource : public Source {
   }
 
   std::span<const double> Read() override {
-    for (int barren = 0; barren < kMaxBarrenBuffers; ++barren) {
-      const SamplePtr sample = first_sample_ ? std::move(first_sample_) : decoder_.Pull();
-      if (!sample) {
-        break;
-      }
+    while (const SamplePtr sample = first_sample_ ? std::move(first_sample_) : decoder_.Pull()) {
       if (const auto samples = WithoutPadding(Convert(sample.get())); !samples.empty()) {
         return samples;
       }
