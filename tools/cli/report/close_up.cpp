@@ -8,8 +8,9 @@
 namespace fsedeclip::cli {
 namespace {
 
-constexpr std::size_t kHalfWidthInRuns = 4;  // Shows the shape of the peak and of its neighbours.
+constexpr std::size_t kHalfWidthInLobes = 3;  // Shows the peak and a cycle on each side.
 constexpr int kMinHalfWidthMs = 2;
+constexpr double kUnclipped = 0.8;   // Of the extremes; leaves room for a plateau's ripple.
 constexpr double kSameLevel = 0.01;  // Relative: a change under this is not a repair.
 
 std::vector<double> ChannelOf(const std::vector<double>& interleaved, int channel, int channels) {
@@ -27,7 +28,8 @@ std::vector<double> UndoGain(std::span<const double> input, std::span<const doub
   std::vector<std::size_t> known;
   std::vector<double> ratios;
   for (std::size_t i = 0; i < input.size(); ++i) {
-    if (input[i] > lowest / 2 && input[i] < highest / 2 && input[i] * output[i] > 0) {
+    if (input[i] > kUnclipped * lowest && input[i] < kUnclipped * highest &&
+        input[i] * output[i] > 0) {
       known.push_back(i);
       ratios.push_back(output[i] / input[i]);
     }
@@ -53,15 +55,15 @@ bool IsChanged(const CloseUp& view, std::size_t i) {
 
 void CutToPeak(CloseUp& view, int rate_hz) {
   const std::size_t peak = view.peak_frame - view.first_frame;
-  std::size_t run_begin = peak;
-  std::size_t run_end = peak + 1;
-  while (run_begin > 0 && IsChanged(view, run_begin - 1)) {
-    --run_begin;
+  std::size_t lobe_begin = peak;
+  std::size_t lobe_end = peak + 1;
+  while (lobe_begin > 0 && view.repaired[lobe_begin - 1] * view.repaired[peak] > 0) {
+    --lobe_begin;
   }
-  while (run_end < view.input.size() && IsChanged(view, run_end)) {
-    ++run_end;
+  while (lobe_end < view.input.size() && view.repaired[lobe_end] * view.repaired[peak] > 0) {
+    ++lobe_end;
   }
-  const std::size_t half_width = std::max<std::size_t>(kHalfWidthInRuns * (run_end - run_begin),
+  const std::size_t half_width = std::max<std::size_t>(kHalfWidthInLobes * (lobe_end - lobe_begin),
                                                        rate_hz * kMinHalfWidthMs / 1000);
   const std::size_t begin = peak - std::min(peak, half_width);
   for (std::vector<double>* samples : {&view.input, &view.repaired}) {

@@ -17,14 +17,14 @@ namespace {
 
 // The layout, in pixels.
 constexpr int kWidth = 1200;
-constexpr int kHeight = 790;
-constexpr int kHeightWithoutCloseUps = 460;
+constexpr int kHeight = 804;
+constexpr int kHeightWithoutCloseUps = 474;
 constexpr double kLeft = 76;
 constexpr double kChartWidth = 1094;
 constexpr Box kInputBox{kLeft, 96, kChartWidth, 140};
-constexpr Box kOutputBox{kLeft, 268, kChartWidth, 140};
-constexpr double kCloseUpHeadingY = 482;
-constexpr double kCloseUpTop = 518;
+constexpr Box kOutputBox{kLeft, 282, kChartWidth, 140};
+constexpr double kCloseUpHeadingY = 496;
+constexpr double kCloseUpTop = 532;
 constexpr double kCloseUpHeight = 220;
 constexpr double kCloseUpGap = 58;
 constexpr double kCaptionRise = 8;
