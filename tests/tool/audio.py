@@ -29,7 +29,8 @@ def overdriven(bursts: tuple[float, ...] = (0.25,), frames: int = FRAMES) -> Sam
     """Mono that swells past full scale for some hundredths of a second around each time."""
     time = np.arange(frames)[:, None] / RATE
     swell = sum(np.exp(-(((time - centre) / 0.04) ** 2)) for centre in bursts)
-    return clean(1, frames) * (1 + 3 * swell)
+    samples: Samples = clean(1, frames) * (1 + 3 * swell)
+    return samples
 
 
 def snr_db(reference: Samples, other: Samples) -> float:
@@ -42,7 +43,7 @@ def encode(samples: Samples, bits: int = 16, is_float: bool = False) -> bytes:
         return samples.astype(f"<f{bits // 8}").tobytes()
     scale = 2 ** (bits - 1)
     codes = np.clip(np.round(samples * scale), -scale, scale - 1) + (scale if bits == 8 else 0)
-    return codes.astype("<i4").reshape(-1, 1).view(np.uint8)[:, : bits // 8].tobytes()
+    return bytes(codes.astype("<i4").reshape(-1, 1).view(np.uint8)[:, : bits // 8].tobytes())
 
 
 def chunk(name: bytes, body: bytes, size: int | None = None) -> bytes:

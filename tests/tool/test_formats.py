@@ -36,6 +36,17 @@ def test_decoded_samples_are_kept(name: str, codec: str, bits: int) -> None:
     assert np.array_equal(decode("OUT.WAV", 2), decode(name, 2))
 
 
+def test_apple_lossless_keeps_24_bits() -> None:
+    succeed(convert(clean(), "in.m4a", "-c:a", "alac", "-sample_fmt", "s32p"), "out.wav")
+    assert read_wav("out.wav").bits == 24
+
+
+def test_flac_that_states_no_length_is_not_cut_short() -> None:
+    Path("in.flac").write_bytes(ffmpeg("-i", write_wav("in.wav", clean()), "-f", "flac", "-"))
+    report = succeed("in.flac", "out.wav")
+    assert (report["frames"], report["warnings"]) == (FRAMES, [])
+
+
 @pytest.mark.parametrize("name", ["in.mp3", "in.m4a", "in.ogg", "in.opus"])
 def test_lossy_input_keeps_its_place_in_time(name: str) -> None:
     samples = clean(2, 24000, 48000)
@@ -43,7 +54,8 @@ def test_lossy_input_keeps_its_place_in_time(name: str) -> None:
     output = read_wav("out.wav")
     assert (output.bits, output.rate) == (16, 48000)
     assert len(output.samples()) - len(samples) in (0, 1)  # Ogg's end is rounded up.
-    assert snr_db(samples, output.samples()[: len(samples)]) > 15  # A shift of five frames is worse than this.
+    # A shift of five frames is worse than this.
+    assert snr_db(samples, output.samples()[: len(samples)]) > 15
 
 
 @pytest.mark.parametrize("codec, bits", [("pcm_u8", 8), ("pcm_s16le", 16), ("pcm_s24le", 24)])
@@ -58,7 +70,13 @@ def test_flac_round_trip_keeps_depth_and_samples(codec: str, bits: int) -> None:
 
 @pytest.mark.parametrize(
     "channels, mask, layout",
-    [(4, 0x107, "4.0"), (6, 0x3F, "5.1"), (6, 0x60F, "5.1(side)"), (7, 0x70F, "6.1"), (8, 0x63F, "7.1")],
+    [
+        (4, 0x107, "4.0"),
+        (6, 0x3F, "5.1"),
+        (6, 0x60F, "5.1(side)"),
+        (7, 0x70F, "6.1"),
+        (8, 0x63F, "7.1"),
+    ],
 )
 def test_flac_keeps_the_channel_layout(channels: int, mask: int, layout: str) -> None:
     samples = clean(channels, 500)
@@ -105,7 +123,8 @@ def test_mp3_mixes_surround_down() -> None:
 
 
 def test_flac_says_that_it_rounds_floats() -> None:
-    assert "24 bits" in warning(succeed(convert(clean(), "in.wav", "-c:a", "pcm_f32le"), "out.flac"))
+    name = convert(clean(), "in.wav", "-c:a", "pcm_f32le")
+    assert "24 bits" in warning(succeed(name, "out.flac"))
     assert np.array_equal(decode("out.flac"), clean())
 
 
@@ -124,7 +143,13 @@ def test_one_frame_is_enough(name: str) -> None:
 
 @pytest.mark.parametrize(
     "source, target",
-    [("in.aiff", "out.flac"), ("in.wav", "out.flac"), ("in.flac", "out.mp3"), ("in.mp3", "out.opus"), ("in.m4a", "out.wav")],
+    [
+        ("in.aiff", "out.flac"),
+        ("in.wav", "out.flac"),
+        ("in.flac", "out.mp3"),
+        ("in.mp3", "out.opus"),
+        ("in.m4a", "out.wav"),
+    ],
 )
 def test_tags_are_kept(source: str, target: str) -> None:
     succeed(convert(clean(), source, *TAG_OPTIONS, "-write_id3v2", "1"), target)

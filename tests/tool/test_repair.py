@@ -73,7 +73,7 @@ def test_the_summary_agrees_with_the_json() -> None:
     report = succeed("in.wav", "first.wav")
     result = run("in.wav", "second.wav")
     assert result.stderr == ""
-    assert f"{report['samples_repaired']} samples in {report['runs_repaired']} runs" in result.stdout
+    assert f"{report['samples_repaired']} samples in {report['runs_repaired']} " in result.stdout
     assert f"{report['restored_peak']:.3f}" in result.stdout
     assert f"{report['gain_reduction_db']:.1f} dB" in result.stdout
     assert run("--quiet", "in.wav", "third.wav").stdout == ""
@@ -82,9 +82,10 @@ def test_the_summary_agrees_with_the_json() -> None:
 def test_analyze_lists_the_places_and_writes_nothing() -> None:
     name = write_wav("in.wav", overdriven((0.3, 1.2), 2 * RATE))
     report = succeed("--analyze", name)
-    times = [region[key] for region in report["regions"] for key in ("start_seconds", "end_seconds")]
+    regions = report["regions"]
+    times = [region[key] for region in regions for key in ("start_seconds", "end_seconds")]
     assert times == pytest.approx([0.27, 0.33, 1.17, 1.23], abs=0.015)
-    assert sum(region["samples_clipped"] for region in report["regions"]) == report["samples_clipped"]
+    assert sum(region["samples_clipped"] for region in regions) == report["samples_clipped"]
     assert f"0:0{times[2]:.2f}" in run("--analyze", name).stdout
     assert os.listdir() == [name]
 

@@ -64,8 +64,8 @@ constexpr std::array<ElementFlag, 10> kElementFlags{{
 }};
 
 constexpr const char* kSummary =
-    "  fsedeclip [OPTION...] --output-dir DIR INPUT...\n"
-    "  fsedeclip [OPTION...] --analyze INPUT...\n\n"
+    "  fsedeclip [OPTION…] --output-dir DIR INPUT…\n"
+    "  fsedeclip [OPTION…] --analyze INPUT…\n\n"
     "Rebuilds the clipped peaks in a recording. OUTPUT ends in .wav, .flac, .opus or .mp3.";
 constexpr const char* kEpilogue =
     "Exit status: 0 done, 1 internal fault, 2 wrong usage, 3 bad input, 4 cannot write.\n";

@@ -170,6 +170,10 @@ int Decoder::OnSelect(GstElement* /*bin*/, GstPad* /*pad*/, GstCaps* caps,
   const std::scoped_lock lock(self->mutex_);
   if (is("Decoder") && self->findings_.audio_decoder.empty()) {
     self->findings_.audio_decoder = GST_OBJECT_NAME(factory);
+    if (MediaType(caps) == "audio/x-alac") {
+      gst_structure_get_int(gst_caps_get_structure(caps, 0), "samplesize",
+                            &self->findings_.coded_bits);
+    }
   }
   return kTry;
 }

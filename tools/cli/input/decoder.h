@@ -18,6 +18,7 @@ class Decoder {
   // What has come to light about the file so far.
   struct Findings {
     int audio_tracks = 0;
+    int coded_bits = 0;  // Of Apple Lossless; otherwise 0.
     bool has_video = false;
     bool has_no_more_tracks = false;
     std::string audio_decoder;    // The name of its factory; empty for raw audio.

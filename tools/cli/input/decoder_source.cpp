@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 
+#include "base/bytes.h"
 #include "base/failure.h"
 #include "base/text.h"
 #include "input/decoder.h"
@@ -32,7 +33,8 @@ GstAudioInfo InfoOf(GstSample* sample) {
   return info;
 }
 
-AudioFormat FormatOf(const GstAudioInfo& info, std::string_view decoder) {
+AudioFormat FormatOf(const GstAudioInfo& info, const Decoder::Findings& findings) {
+  const std::string& decoder = findings.audio_decoder;
   AudioFormat format{.rate_hz = info.rate,
                      .channels = info.channels,
                      .speakers = SpeakersOf(info),
@@ -43,6 +45,8 @@ AudioFormat FormatOf(const GstAudioInfo& info, std::string_view decoder) {
   if (is_lossy) {
     format.bits = 16;
     format.is_float = false;
+  } else if (findings.coded_bits == 24) {
+    format.bits = 24;  // gst-libav decodes these to 32.
   }
   return format;
 }
@@ -80,6 +84,12 @@ std::uint32_t TakeFlacSpeakers(GstTagList* tags, int channels) {
   return speakers;
 }
 
+// The 36-bit count in STREAMINFO. It is 0 if the encoder did not know it, and for other files.
+std::uint64_t StatedFlacFrames(const InputFile& file) {
+  const std::string header = file.Read(0, 26);
+  return header.starts_with("fLaC") ? ReadBigEndian(header, 21, 5) & 0xFFFFFFFFFU : 0;
+}
+
 // MP4 and Matroska give a date without a time, which the WAV writer does not look for.
 void AddDateTime(GstTagList* tags) {
   const GValue* value = gst_tag_list_get_value_index(tags, GST_TAG_DATE, 0);
@@ -101,7 +111,7 @@ class DecoderSource : public Source {
       throw Failure(ExitCode::kInput, WhyNoAudio(findings));
     }
     const GstAudioInfo decoded = InfoOf(first_sample_.get());
-    info_.format = FormatOf(decoded, findings.audio_decoder);
+    info_.format = FormatOf(decoded, findings);
     output_ = OutputInfo(decoded);
     info_.tags = decoder_.tags();
     AddDateTime(info_.tags.get());
@@ -109,8 +119,7 @@ class DecoderSource : public Source {
     is_flac_ = findings.audio_decoder == "flacdec";
     if (is_flac_) {
       info_.format.speakers = TakeFlacSpeakers(info_.tags.get(), info_.format.channels);
-      // Only in a bare FLAC file is the duration exact, and that of the audio alone.
-      has_exact_duration_ = file.Read(0, 4) == "fLaC";
+      stated_frames_ = StatedFlacFrames(file);
     }
     if (findings.has_video) {
       Warn("it is a video; taking its audio only");
@@ -126,8 +135,7 @@ class DecoderSource : public Source {
         return samples;
       }
     }
-    const double missing_frames = duration_s_ * output_.rate - static_cast<double>(frames_read_);
-    if (!decoder_.findings().error.empty() || (has_exact_duration_ && missing_frames >= 1)) {
+    if (!decoder_.findings().error.empty() || frames_read_ < stated_frames_) {
       Warn(kCutShort);
     }
     return {};
@@ -146,7 +154,7 @@ class DecoderSource : public Source {
   [[nodiscard]] std::string WhyNoAudio(const Decoder::Findings& findings) const {
     if (!findings.missing_decoder.empty()) {
       return "GStreamer has no " + findings.missing_decoder +
-             "; install a plugin for it, such as gstreamer1.0-libav";
+             "; look for it in the libav, bad or ugly plugins (such as gstreamer1.0-libav)";
     }
     if (findings.has_video && findings.audio_tracks == 0) {
       return std::string(kNoAudio) + ", only a picture";
@@ -207,7 +215,7 @@ class DecoderSource : public Source {
   std::optional<SampleConverter> converter_;
   double duration_s_ = 0;
   bool is_flac_ = false;
-  bool has_exact_duration_ = false;
+  std::uint64_t stated_frames_ = 0;
   std::uint64_t frames_read_ = 0;
 };
 
