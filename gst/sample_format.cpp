@@ -26,9 +26,21 @@ struct Integer {
   static constexpr std::size_t kSkippedBytes =
       std::endian::native == std::endian::big ? sizeof(Word) - kWidth : 0;
 
+  static Word LoadWord(const std::byte* source) {
+    if constexpr (kWidth == 3) {
+      // A three-byte copy into a word would stall the load that follows it.
+      constexpr int kLowest = std::endian::native == std::endian::big ? 2 : 0;
+      const auto byte = [source](int index) { return std::to_integer<Word>(source[index]); };
+      return byte(kLowest) | byte(1) << 8 | byte(2 - kLowest) << 16;
+    } else {
+      Word word = 0;
+      std::memcpy(&word, source, kWidth);
+      return word;
+    }
+  }
+
   static Real Load(const std::byte* source) {
-    Word word = 0;
-    std::memcpy(reinterpret_cast<std::byte*>(&word) + kSkippedBytes, source, kWidth);
+    const Word word = LoadWord(source);
     return static_cast<Real>(word << kSpareBits >> kSpareBits) * (1 / kFullScale);
   }
 
