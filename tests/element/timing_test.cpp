@@ -91,6 +91,18 @@ TEST(Latency, ALateChangeWaitsForTheNextRun) {
   EXPECT_GE(rig.frames(), 10600U - 480);
 }
 
+TEST(Latency, ADrainQueryAppliesALateChangeWithoutABreak) {
+  Rig rig("lookahead=200");
+  rig.Feed(QuietNoise(4800));
+  rig.Set("lookahead=10");
+  rig.QueryDrain();
+  rig.Feed(QuietNoise(4800));
+  EXPECT_EQ(QueryLatency(rig).min, 10 * GST_MSECOND);
+  EXPECT_GE(rig.frames(), 9600U - 480);
+  rig.Finish();
+  EXPECT_EQ(rig.Trace(), "!9600 eos");
+}
+
 TEST(Timing, AnImpulseKeepsItsIndex) {
   Signal input(9000);
   input[4321] = 0.9F;
