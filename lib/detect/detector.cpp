@@ -83,6 +83,8 @@ void Detector::Examine(Channel& channel, const Traces& traces, const Step& step,
     const Stretch lower{begin, examined_end_, -now.lowest, -lately.lowest, -lately.highest};
     ExamineSide(0, traces[0], upper, sensitivity);
     ExamineSide(1, traces[1], lower, sensitivity);
+    sides_[0].flat.Mirror(traces[0], examined_end_, sides_[1].flat);
+    sides_[1].flat.Mirror(traces[1], examined_end_, sides_[0].flat);
 
     const float previous = traces[0].Clamped(begin - 1);
     const Extremes joined = now.With({previous, previous});

@@ -2,13 +2,12 @@
 #include "detect/flat_rail.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <span>
 #include <utility>
 
 #include "detect/flank.h"
 #include "detect/plateau.h"
+#include "detect/quantiser.h"
 
 namespace fsedeclip {
 namespace {
@@ -17,9 +16,13 @@ namespace {
 constexpr float kProof = 17;
 // From here on only a higher sample casts doubt on the rail.
 constexpr float kCertainty = 60;
+constexpr float kGrace = 8;  // Keeps a new rail from lapsing at the next touch.
 // A limiter brings peak after peak to one value too, but leaves them round. So every peak that
 // only touches the level counts against it.
 constexpr float kTouchCost = 1;
+// Bright audio that does clip often does so for one sample.
+constexpr float kSharpTouchCost = 0.2F;
+constexpr float kSharpDrop = 0.05F;  // Of the level, to both neighbours.
 constexpr float kRunCost = 2;
 // Of the level. A fast limiter may shave this much off a peak, which then counts as a touch.
 constexpr float kShavedHeight = 0.015F;
@@ -30,47 +33,6 @@ constexpr float kFullScaleEvidence = 7;
 
 constexpr float kDitherDepth = 0.003F;  // Of the level.
 constexpr float k16BitStep = 1.0F / 32768;
-// Of the level. Finer steps are not credited: synthetic signals repeat values to float precision.
-constexpr float kFinestStep = 1.0F / 65536;
-constexpr Frame kStepSearchFrames = 2048;
-constexpr std::size_t kStepSearchValues = 48;
-
-// Replaces `values` by the gaps between them, and returns those that are above `noise`.
-std::span<float> Gaps(std::span<float> values, float noise) {
-  std::ranges::sort(values);
-  std::size_t count = 0;
-  for (std::size_t i = 1; i < values.size(); ++i) {
-    const float gap = values[i] - values[i - 1];
-    if (gap > noise) values[count++] = gap;
-  }
-  return values.first(count);
-}
-
-// The quantiser's step near the level of the run that ends at `end`, or a multiple of it. The audio
-// may have been scaled or companded, so the sample format says nothing.
-float QuantiserStep(const Trace& trace, Frame begin, Frame end) {
-  const float level = std::abs(trace[begin]);
-  std::array<float, kStepSearchValues> values{level};
-  std::size_t count = 1;
-  const Frame last = std::min(end + 4, trace.end()) - 1;
-  const Frame first = std::max(begin - kStepSearchFrames, trace.begin());
-  for (Frame frame = last; frame >= first && count < values.size(); --frame) {
-    const float magnitude = std::abs(trace[frame]);
-    if (magnitude > level / 3 && magnitude != level) values[count++] = magnitude;
-  }
-  const float finest = kFinestStep * level;
-  float step = level;
-  std::span<float> multiples(values.data(), count);
-  // Differences of multiples are smaller multiples, as in Euclid's algorithm.
-  for (int round = 0; round < 3; ++round) {
-    multiples = Gaps(multiples, finest / 4);
-    for (const float multiple : multiples) step = std::min(step, multiple);
-    // A gap that keeps coming back is the step itself.
-    const auto is_one_step = [step](float gap) { return gap < 1.1F * step; };
-    if (std::ranges::count_if(multiples, is_one_step) >= 3) break;
-  }
-  return std::max(step, finest);
-}
 
 // The steepest that the flanks of a round top can be, in steps per frame, if rounding flattens
 // this many frames of it.
@@ -150,23 +112,33 @@ void FlatRail::Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail&
   }
   ++candidate_.hits;
   candidate_.evidence = std::max(candidate_.evidence + evidence, -kCertainty);
-  float total = candidate_.evidence + (evidence > 0 ? Corroboration(end - begin, opposite) : 0);
-  if (opposite.IsProven() && Mirrors(level, opposite.rail_.level)) {
-    total = std::max(total, opposite.rail_.evidence);
+  const float total =
+      candidate_.evidence + (evidence > 0 ? Corroboration(end - begin, opposite) : 0);
+  if (total >= kProof) Adopt(trace, begin, total + kGrace);
+}
+
+void FlatRail::Mirror(const Trace& trace, Frame now, const FlatRail& opposite) {
+  if (opposite.IsProven() && Mirrors(candidate_.level, opposite.rail_.level)) {
+    Adopt(trace, now, opposite.rail_.evidence);
   }
-  if (total < kProof) return;
-  MarkUpTo(trace, begin);
-  rail_ = {.level = level, .evidence = total};
+}
+
+void FlatRail::Adopt(const Trace& trace, Frame now, float evidence) {
+  MarkUpTo(trace, now);
+  rail_ = {.level = candidate_.level, .evidence = evidence};
   candidate_ = {};
-  RewindMarking(trace, begin);
+  RewindMarking(trace, now);
 }
 
 float FlatRail::RunEvidence(const Trace& trace, Frame begin, Frame end) {
   const Frame frames = end - begin;
-  if (frames == 1) return -kTouchCost;
   const float level = trace[begin];
   const float before = trace.Clamped(begin - 1);
   const float after = trace.Clamped(end);
+  if (frames == 1) {
+    const bool sharp = level - std::max(before, after) > kSharpDrop * std::abs(level);
+    return sharp ? -kSharpTouchCost : -kTouchCost;
+  }
   const float earlier = trace.Clamped(begin - 2);
   const float later = trace.Clamped(end + 1);
   if (HasCliff(trace, begin, end, rate_hz_)) return 0;

@@ -17,6 +17,8 @@ class FlatRail {
 
   // Weighs the peaks in the next stretch. `opposite` is the rail of the other side.
   void Examine(const Trace& trace, const Stretch& stretch, const FlatRail& opposite);
+  // Takes a peak at exactly the level of the opposite rail as proof. `now` ends what was examined.
+  void Mirror(const Trace& trace, Frame now, const FlatRail& opposite);
   // Marks the samples on a proven rail that are not yet marked, up to `end`.
   void MarkUpTo(const Trace& trace, Frame end);
 
@@ -38,6 +40,7 @@ class FlatRail {
   void Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite);
   float RunEvidence(const Trace& trace, Frame begin, Frame end);
   [[nodiscard]] float Corroboration(Frame run_frames, const FlatRail& opposite) const;
+  void Adopt(const Trace& trace, Frame now, float evidence);
   void RewindMarking(const Trace& trace, Frame from);
 
   int rate_hz_;

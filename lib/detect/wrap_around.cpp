@@ -15,12 +15,18 @@ constexpr double kLongestPeakMs = 25;
 
 constexpr Frame kContextFrames = 8;  // Steps on either side of a jump.
 using Steps = std::array<float, 2 * kContextFrames + 1>;
-// Full-scale white noise is this smooth around both jumps about once in 10^8 samples.
-constexpr float kMostRoughness = 0.22F;
 constexpr int kHighestDifference = 4;
-// The bend that is left at a jump may be this many times the sharpest one nearby, plus rounding.
+// The bend that is left at a jump may be this many times the sharpest one nearby.
 constexpr float kMostKink = 3;
-constexpr float kRoundingKink = 2e-4F;
+
+struct Allowance {
+  float roughness;  // RMS of the smoothest difference. Full-scale white noise has over 1.
+  float kink;       // On top of kMostKink.
+};
+constexpr Allowance kStrict{.roughness = 0.2F, .kink = 0.02F};
+// Audio that has just wrapped is likely to do so again.
+constexpr Allowance kLenient{.roughness = 0.5F, .kink = 0.3F};
+constexpr double kLenienceMs = 2000;
 
 constexpr float kMiddle = 0.1F;
 // A square wave arrives with one such step and then waits.
@@ -49,7 +55,7 @@ float Largest(std::span<const float> values) {
 }
 
 // Whether unwrapping leaves no trace of the jump onto `frame`.
-bool UnwrapsSmoothly(const Trace& trace, Frame frame) {
+bool UnwrapsSmoothly(const Trace& trace, Frame frame, const Allowance& allowance) {
   Steps steps{};
   for (std::size_t i = 0; i < steps.size(); ++i) {
     const Frame at = frame - kContextFrames + static_cast<Frame>(i);
@@ -60,11 +66,11 @@ bool UnwrapsSmoothly(const Trace& trace, Frame frame) {
   std::span<float> bends = Differences(steps);
   constexpr std::size_t kAside = kContextFrames - 2;
   const float usual = std::max(Largest(bends.first(kAside)), Largest(bends.last(kAside)));
-  if (Largest(bends.subspan(kContextFrames - 1, 2)) > kMostKink * usual + kRoundingKink)
+  if (Largest(bends.subspan(kContextFrames - 1, 2)) > kMostKink * usual + allowance.kink)
     return false;
   // Higher differences suit brighter audio.
   for (int order = 2; order <= kHighestDifference; ++order) {
-    if (Rms(bends) < kMostRoughness) return true;
+    if (Rms(bends) < allowance.roughness) return true;
     bends = Differences(bends);
   }
   return false;
@@ -95,7 +101,8 @@ void WrapAround::Examine(Channel& channel, const Trace& trace, const Stretch& st
     if (turn == 0) continue;
     const bool open =
         turns_ != 0 && begin_ >= due_begin && frame - begin_ <= FramesIn(kLongestPeakMs, rate_hz_);
-    if (!UnwrapsSmoothly(trace, frame)) {
+    const bool plain = UnwrapsSmoothly(trace, frame, kStrict);
+    if (!plain && !(frame < lenient_end_ && UnwrapsSmoothly(trace, frame, kLenient))) {
       turns_ = 0;
     } else if (!open) {
       begin_ = frame;
@@ -107,6 +114,7 @@ void WrapAround::Examine(Channel& channel, const Trace& trace, const Stretch& st
         channel.Correct(wrapped, kModulus * static_cast<float>(turns));
       }
       (turn < 0 ? levels.positive : levels.negative) = -turn;
+      if (plain) lenient_end_ = frame + FramesIn(kLenienceMs, rate_hz_);
     }
   }
 }

@@ -27,7 +27,8 @@ class WrapAround {
 
   int rate_hz_;
   Frame begin_ = 0;  // Of the peak that is open.
-  int turns_ = 0;    // How often it has wrapped, upwards; 0 if none is open.
+  Frame lenient_end_ = 0;
+  int turns_ = 0;  // How often it has wrapped, upwards; 0 if none is open.
 };
 
 }  // namespace fsedeclip
