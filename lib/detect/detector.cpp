@@ -101,11 +101,8 @@ void Detector::ExamineSide(std::size_t index, const Trace& trace, const Stretch&
   if (side.threshold > 0) return;
   side.flat.Examine(trace, stretch, opposite.flat);
   side.peaks.Scan(trace, stretch, side.rough.IsHeldAt(stretch.begin), [&](const Peak& peak) {
-    if (side.flat.Explains(trace, peak.frame)) {
-      side.rough.Dismiss(peak);
-    } else {
-      side.rough.Examine(trace, peak, opposite.rough, sensitivity);
-    }
+    if (side.flat.Explains(trace, peak.frame) && side.rough.YieldsTo(peak)) return;
+    side.rough.Examine(trace, peak, opposite.rough, sensitivity);
   });
 }
 

@@ -18,6 +18,7 @@ constexpr float kLandingTolerance = 0.2F;  // Of the fall: ringing.
 constexpr float kTreadTolerance = 0.03F;   // Of the step.
 // A sine has to be clipped to under a third of its height to swing as fast as this.
 constexpr Frame kTopFramesPerSwingFrame = 5;
+constexpr Frame kTreadPerFlank = 2;  // A round valley does not stay down for so long.
 constexpr float kFullSwing = 0.8F;
 
 // `corner` is the top's outermost frame and `outwards` is +1 or -1.
@@ -50,6 +51,29 @@ bool IsStair(const Trace& trace, Frame corner, Frame outwards) {
          kTreadTolerance * (trace[corner] - tread);
 }
 
+// Whether the fall is over almost as soon as it began, as when a square wave rides on other sound.
+bool LevelsOff(const Trace& trace, Frame corner, Frame outwards, Frame top_frames) {
+  const Frame distance = top_frames / kTopFramesPerSwingFrame;
+  if (distance <= kEdgeFrames) return false;
+  const float early = trace[corner] - trace.Clamped(corner + outwards * distance);
+  const float late = trace[corner] - trace.Clamped(corner + outwards * 2 * distance);
+  return std::abs(late - early) < kLandingTolerance * early;
+}
+
+// Whether the flank ends on another flat stretch in mid-range, as in a chord of square waves.
+bool LandsOnTread(const Trace& trace, Frame corner, Frame outwards, Frame top_frames, float range) {
+  const auto at = [&](Frame distance) { return trace.Clamped(corner + outwards * distance); };
+  Frame landing = kEdgeFrames;
+  while (landing < top_frames && at(landing + 1) < at(landing)) ++landing;
+  const float fall = at(0) - at(landing);
+  if (fall < (1 - kFullSwing) * range || fall > kFullSwing * range) return false;
+  const Frame tread_frames = std::max(top_frames / 2, kTreadPerFlank * landing);
+  for (Frame distance = landing; distance <= landing + tread_frames; ++distance) {
+    if (std::abs(at(distance) - at(landing)) > kLandingTolerance * fall) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz) {
@@ -63,7 +87,10 @@ bool IsSquare(const Trace& trace, Frame begin, Frame end, float range, int rate_
   const Frame distance = std::max(kEdgeFrames, (end - begin) / kTopFramesPerSwingFrame);
   const float fall = std::max(trace[begin] - trace.Clamped(begin - distance),
                               trace[end - 1] - trace.Clamped(end - 1 + distance));
-  return fall > kFullSwing * range || HasCliff(trace, begin, end, rate_hz);
+  return fall > kFullSwing * range || HasCliff(trace, begin, end, rate_hz) ||
+         (LevelsOff(trace, begin, -1, end - begin) && LevelsOff(trace, end - 1, 1, end - begin)) ||
+         LandsOnTread(trace, begin, -1, end - begin, range) ||
+         LandsOnTread(trace, end - 1, 1, end - begin, range);
 }
 
 }  // namespace fsedeclip

@@ -32,6 +32,7 @@ constexpr float kMirrorEvidence = 4;
 constexpr float kFullScaleEvidence = 7;
 
 constexpr float kDitherDepth = 0.003F;  // Of the level.
+constexpr int kMostLead = 50;
 constexpr float k16BitStep = 1.0F / 32768;
 
 // The steepest that the flanks of a round top can be, in steps per frame, if rounding flattens
@@ -50,14 +51,14 @@ bool FlatRail::IsProven() const { return rail_.evidence >= kProof; }
 
 bool FlatRail::IsCertain() const { return rail_.evidence >= kCertainty; }
 
-bool FlatRail::Explains(const Trace& trace, Frame peak) const {
+bool FlatRail::Explains(const Trace& trace, Frame peak) {
   if (!IsProven() || trace[peak] != rail_.level) return false;
   const float near = rail_.level - kDitherDepth * std::abs(rail_.level);
-  int lead = 0;
   for (Frame frame = peak; frame < trace.end() && trace[frame] >= near; ++frame) {
-    lead += trace[frame] == rail_.level ? 1 : -1;
+    rail_.lead += trace[frame] == rail_.level ? 1 : -1;
   }
-  return lead >= 0;
+  rail_.lead = std::clamp(rail_.lead, -kMostLead, kMostLead);
+  return rail_.lead >= 0;
 }
 
 float FlatRail::TakeMarkedLevel() { return std::exchange(marked_level_, 0.0F); }

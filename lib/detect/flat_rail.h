@@ -23,7 +23,7 @@ class FlatRail {
   void MarkUpTo(const Trace& trace, Frame end);
 
   // Whether the top around `peak` lies on the proven rail, rather than rippling up to it.
-  [[nodiscard]] bool Explains(const Trace& trace, Frame peak) const;
+  bool Explains(const Trace& trace, Frame peak);
   // The level at which samples were marked since the last call, or 0.
   float TakeMarkedLevel();
 
@@ -32,6 +32,7 @@ class FlatRail {
     float level = std::numeric_limits<float>::infinity();
     float evidence = 0;
     int hits = 0;
+    int lead = 0;  // Samples on the level, less those just under it.
   };
 
   [[nodiscard]] bool IsProven() const;

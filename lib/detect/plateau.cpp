@@ -5,6 +5,8 @@
 #include <array>
 #include <cmath>
 
+#include "detect/quantiser.h"
+
 namespace fsedeclip {
 namespace {
 
@@ -16,6 +18,20 @@ constexpr float kMostWidening = 1.35F;
 constexpr Frame kFewestFrames = 4;
 // Of the amplitude: about the rounding of 16-bit audio at a moderate level.
 constexpr float kLeastRipple = 1e-4F;
+constexpr float kRoundContrast = 12;  // Up to here a top is too round to be worth measuring.
+constexpr float kClearlyFiner = 8;
+// A plateau that sinks further than the cuts above peaks within this share of its start.
+constexpr float kSinkingStart = 0.15F;
+constexpr float kLeastSinking = 0.15F;  // Of the amplitude, at its middle.
+constexpr std::array kSinkingDepths{0.55F, 0.8F};
+
+// The frames around a peak that lie above some level.
+struct Cut {
+  Frame begin = 0;
+  Frame end = 0;
+
+  [[nodiscard]] float frames() const { return static_cast<float>(end - begin); }
+};
 
 // Least squares.
 Plateau FitLine(const Trace& trace, Frame begin, Frame end) {
@@ -41,14 +57,13 @@ Plateau FitLine(const Trace& trace, Frame begin, Frame end) {
           .ripple = static_cast<float>(std::sqrt(residual / (count - 2)))};
 }
 
-// Coarse rounding makes stairs, whose treads are flat without being clipped.
-float RoundingRipple(const Trace& trace, Frame begin, Frame end) {
+float SmallestChange(const Trace& trace, Frame begin, Frame end) {
   float step = 0;
   for (Frame frame = begin + 1; frame < end; ++frame) {
     const float change = std::abs(trace[frame] - trace[frame - 1]);
     if (change > 0 && (step == 0 || change < step)) step = change;
   }
-  return step / 2;
+  return step;
 }
 
 // [begin, end) holds the top and some of both flanks.
@@ -69,9 +84,15 @@ std::optional<Plateau> Describe(const Trace& trace, Frame begin, Frame end, floa
   const float depth = std::min(plateau.LineAt(before) - trace.Clamped(before),
                                plateau.LineAt(after) - trace.Clamped(after));
   plateau.missing = MissingHeight(plateau.frames(), static_cast<float>(distance) - 0.5F, depth);
-  const float rounding =
-      RoundingRipple(trace, std::max(before, trace.begin()), std::min(after + 1, trace.end()));
-  plateau.ripple = std::max({plateau.ripple, rounding, kLeastRipple * amplitude});
+  plateau.ripple = std::max(plateau.ripple, kLeastRipple * amplitude);
+  // Coarse rounding flattens a top too. The smallest change on it is a quick guess at the step.
+  float step =
+      SmallestChange(trace, std::max(before, trace.begin()), std::min(after + 1, trace.end()));
+  if (step / 2 > plateau.ripple && plateau.missing > step && plateau.Contrast() > kRoundContrast) {
+    const float measured = QuantiserStep(trace, begin, end);
+    if (measured > 0 && measured < step / kClearlyFiner) step = measured;
+  }
+  plateau.ripple = std::max(plateau.ripple, step / 2);
   return plateau;
 }
 
@@ -85,22 +106,35 @@ float MissingHeight(Frame top_frames, float distance, float depth) {
 std::optional<Plateau> FindPlateau(const Trace& trace, Frame peak, float amplitude, Frame reach) {
   const Frame first = std::max(peak - reach, trace.begin());
   const Frame last = std::min(peak + reach, trace.end());
+  const auto widen = [&](Cut cut, float depth) {
+    const float level = trace[peak] - depth * amplitude;
+    while (cut.begin > first && trace[cut.begin - 1] > level) --cut.begin;
+    while (cut.end < last && trace[cut.end] > level) ++cut.end;
+    return cut;
+  };
   std::optional<Plateau> best;
-  Frame begin = peak;
-  Frame end = peak + 1;
+  const auto consider = [&](const Cut& cut) {
+    if (cut.end - cut.begin < kFewestFrames) return;
+    const std::optional<Plateau> plateau = Describe(trace, cut.begin, cut.end, amplitude);
+    // A higher one belongs to a neighbouring peak.
+    if (!plateau || plateau->level > trace[peak]) return;
+    if (!best || plateau->Contrast() > best->Contrast()) best = plateau;
+  };
+
+  Cut inner{peak, peak + 1};
+  Cut outer = inner;
   for (const float depth : kDepths) {
-    const Frame inner_begin = begin;
-    const Frame inner_end = end;
-    const float cut = trace[peak] - depth * amplitude;
-    while (begin > first && trace[begin - 1] > cut) --begin;
-    while (end < last && trace[end] > cut) ++end;
-    const Frame inner_frames = inner_end - inner_begin;
-    if (inner_frames < kFewestFrames ||
-        static_cast<float>(end - begin - 1) > kMostWidening * static_cast<float>(inner_frames)) {
-      continue;
+    inner = outer;
+    outer = widen(inner, depth);
+    if (outer.frames() - 1 <= kMostWidening * inner.frames()) consider(inner);
+  }
+  if (static_cast<float>(peak - inner.begin) < kSinkingStart * inner.frames()) {
+    for (const float depth : kSinkingDepths) {
+      const Cut cut = widen(inner, depth);
+      if (static_cast<float>(peak - cut.begin) > kSinkingStart * cut.frames()) break;
+      // So deep a cut may take in the next peak.
+      if (trace[(cut.begin + cut.end) / 2] < trace[peak] - kLeastSinking * amplitude) consider(cut);
     }
-    const std::optional<Plateau> plateau = Describe(trace, inner_begin, inner_end, amplitude);
-    if (plateau && (!best || plateau->Contrast() > best->Contrast())) best = plateau;
   }
   return best;
 }

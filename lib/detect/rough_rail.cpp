@@ -14,10 +14,16 @@ constexpr float kProof = 16;
 constexpr float kRenewal = 2;  // Enough at a level that is already known.
 // A top this flat steers a rail that is held, but does not prolong it.
 constexpr float kAnchorContrast = 7;
+// A top with this many times the usual ripple is the audio's own shape.
+constexpr float kRippleSpread = 3.5F;
+
+constexpr float kSureContrast = 50;  // Rounder tops say less about the ripple.
 
 constexpr double kLongestPlateauMs = 25;
 constexpr double kHoldMs = 200;      // Marking goes on for this long after the last evidence.
 constexpr double kMemoryMs = 10000;  // The level outlasts a pause in speech.
+// In a slow fade, rounding keeps the plateaus at one value for a few peaks, but not for this long.
+constexpr double kSteadyMs = 30;
 constexpr int kFullTrust = 4;        // So many peaks above the rail erase it.
 constexpr double kForgetting = 0.9;  // Per plateau.
 
@@ -66,9 +72,13 @@ float RoughRail::TakeMarkedLevel() { return std::exchange(marked_, false) ? leve
 
 bool RoughRail::IsHeldAt(Frame frame) const { return trust_ == kFullTrust && frame < hold_end_; }
 
-void RoughRail::Dismiss(const Peak& peak) {
+bool RoughRail::YieldsTo(const Peak& peak) {
+  if (peak.height != flat_since_.level) flat_since_ = {peak.frame, peak.height};
+  if (IsHeldAt(peak.frame) && peak.frame < flat_since_.frame + FramesIn(kSteadyMs, rate_hz_))
+    return false;
   witnesses_.Challenge(peak);
   Forget();
+  return true;
 }
 
 float RoughRail::Droop() const {
@@ -107,10 +117,12 @@ void RoughRail::Examine(const Trace& trace, const Peak& peak, const RoughRail& o
         connected ? anchor_.level - Sinking(trace, anchor_.frame, middle) : level_.mean();
     const float error = std::abs(plateau->level - expected);
     const bool proves = evidence >= kProof * std::exp2(1 - 2 * sensitivity);
+    const bool alike =
+        plateau->ripple <= kRippleSpread * (ripple_.mean() + kLeastMargin * amplitude_);
     const bool renews =
-        trust_ > 0 && evidence >= kRenewal && error <= kRenewalDistance * Tolerance();
+        alike && trust_ > 0 && evidence >= kRenewal && error <= kRenewalDistance * Tolerance();
     const bool follows =
-        connected && plateau->Contrast() >= kAnchorContrast && error <= Tolerance();
+        alike && connected && plateau->Contrast() >= kAnchorContrast && error <= Tolerance();
     if (proves || renews || follows) {
       if (proves || renews) hold_end_ = middle + FramesIn(kHoldMs, rate_hz_);
       if (trust_ == 0) level_ = ripple_ = scatter_ = droop_ = {};
@@ -128,7 +140,7 @@ void RoughRail::Learn(const Plateau& plateau, float amplitude) {
   const auto frames = static_cast<double>(plateau.frames());
   amplitude_ = amplitude;
   level_.Add(plateau.level, 1);
-  ripple_.Add(plateau.ripple, frames);
+  ripple_.Add(plateau.ripple, frames * std::min(plateau.Contrast(), kSureContrast));
   // The weight is the inverse of the slope's variance.
   const double noise = plateau.ripple / amplitude + kSlopeNoise;
   const float height = std::max(std::abs(plateau.level), amplitude / 2);

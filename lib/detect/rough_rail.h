@@ -21,8 +21,8 @@ class RoughRail {
   void MarkUpTo(const Trace& trace, Frame end);
   // Stops marking until the next proof.
   void Forget() { trust_ = 0; }
-  // The same for a peak that clipped flat, which is also evidence against lower plateaus.
-  void Dismiss(const Peak& peak);
+  // Does so for a peak that clipped flat, unless it is part of a fade that this rail follows.
+  bool YieldsTo(const Peak& peak);
 
   // Whether the rail is being drawn, rather than unknown or only remembered.
   [[nodiscard]] bool IsHeldAt(Frame frame) const;
@@ -65,6 +65,7 @@ class RoughRail {
   Anchor anchor_;  // The middle of the last plateau.
   Frame anchor_end_ = 0;
   Frame hold_end_ = 0;
+  Anchor flat_since_;
   Anchor cursor_;  // How far the rail is drawn.
   RunningMean level_;
   RunningMean ripple_;

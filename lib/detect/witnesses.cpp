@@ -28,6 +28,10 @@ constexpr float kLevelTolerance = 0.03F;  // Of the amplitude: a codec's slow er
 // Under a high-pass filter the rail wanders by about as much as a plateau of this length sinks.
 constexpr double kWanderMs = 2.5;
 
+// Among a synthesiser's square edges a few always happen to look like slopes.
+constexpr float kMostSquareShare = 0.55F;
+constexpr float kSquareShareRate = 0.15F;  // Per flat top.
+
 constexpr float kClassesPerOctave = 2.5F;
 constexpr std::size_t kWidthClasses = 40;
 constexpr float kRepeatShare = 0.3F;
@@ -61,11 +65,11 @@ bool Witnesses::Hear(const Trace& trace, const Peak& peak, const Plateau& platea
   const bool sinks = -plateau.slope * static_cast<float>(plateau.frames()) > 8 * plateau.ripple;
   const float tolerance = kRippleTolerance * plateau.ripple + kLevelTolerance * peak.amplitude +
                           (sinks ? std::min(wander, peak.amplitude / 4) : 0);
-  if (evidence == 0 || peak.ceiling > plateau.level + 2 * tolerance ||
-      IsSquare(trace, plateau.begin, plateau.end, peak.range - 2 * (peak.ceiling - plateau.level),
-               rate_hz_)) {
-    return false;
-  }
+  if (evidence == 0 || peak.ceiling > plateau.level + 2 * tolerance) return false;
+  const float swing = peak.range - 2 * (peak.ceiling - plateau.level);
+  const bool square = IsSquare(trace, plateau.begin, plateau.end, swing, rate_hz_);
+  square_share_ += kSquareShareRate * (static_cast<float>(square) - square_share_);
+  if (square || square_share_ > kMostSquareShare) return false;
   const float octaves = std::log2(static_cast<float>(plateau.frames()));
   newest_ = (newest_ + 1) % witnesses_.size();
   newest_frame_ = plateau.middle();

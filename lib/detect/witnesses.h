@@ -41,6 +41,7 @@ class Witnesses {
   std::array<Witness, 32> witnesses_{};
   std::size_t newest_ = 0;
   Frame newest_frame_ = 0;
+  float square_share_ = 0;  // Of the recent flat tops.
 };
 
 }  // namespace fsedeclip
