@@ -3,4 +3,8 @@ fse_test = executable(
   dependencies: [test_deps, gtest_main_dep, core_internals_dep],
   override_options: test_options,
 )
-test('fse', fse_test, protocol: 'gtest', suite: 'threads', timeout: 600)
+test('fse', fse_test, args: '--gtest_filter=-*Threads', protocol: 'gtest', timeout: 600)
+test(
+  'fse-threaded', fse_test,
+  args: '--gtest_filter=*Threads', protocol: 'gtest', suite: 'threads', timeout: 600,
+)

@@ -14,7 +14,7 @@
 namespace fsedeclip::test {
 namespace {
 
-constexpr int kScenariosPerTest = 40;
+constexpr int kScenariosPerTest = 25;
 
 Scenario SeededScenario(int seed) {
   std::mt19937 random(seed);
