@@ -22,8 +22,8 @@ float ThresholdLevel(double threshold) {
 
 bool MarkBeyond(const Trace& trace, Frame begin, float threshold) {
   bool marked = false;
-  for (Frame frame = begin; frame < trace.end(); ++frame) {
-    if (trace[frame] < threshold) continue;
+  for (Frame frame = begin;
+       (frame = trace.NextReaching(frame, trace.end(), threshold)) < trace.end(); ++frame) {
     trace.MarkClipped(frame, trace[frame]);
     marked = true;
   }

@@ -1,24 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <algorithm>
-#include <limits>
-#include <span>
-
 #include "core/step.h"
+#include "detect/scan_kernels.h"
 
 namespace fsedeclip {
-
-struct Extremes {
-  float lowest = std::numeric_limits<float>::infinity();
-  float highest = -std::numeric_limits<float>::infinity();
-
-  [[nodiscard]] Extremes With(const Extremes& other) const {
-    return {std::min(lowest, other.lowest), std::max(highest, other.highest)};
-  }
-};
-
-Extremes ExtremesOf(std::span<const float> samples);
 
 // The extremes of the last 25 to 50 ms: at least one period of any note.
 class Envelope {

@@ -21,25 +21,31 @@ constexpr Frame kTopFramesPerSwingFrame = 5;
 constexpr Frame kTreadPerFlank = 2;  // A round valley does not stay down for so long.
 constexpr float kFullSwing = 0.8F;
 
-// `corner` is the top's outermost frame and `outwards` is +1 or -1.
+// How far the signal gets under `corner`, the top's outermost frame, within `reach` frames.
+// `outwards` is +1 or -1.
+float Fall(const Trace& trace, Frame corner, Frame outwards, Frame reach) {
+  float bottom = trace[corner];
+  for (Frame distance = 1; distance <= reach; ++distance) {
+    bottom = std::min(bottom, trace.Clamped(corner + outwards * distance));
+  }
+  return trace[corner] - bottom;
+}
+
 bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames) {
   const auto at = [&](Frame distance) { return trace.Clamped(corner + outwards * distance); };
   const float top = at(0);
   // The corner may be a frame or two short of the edge.
-  const Frame reach = 2 * edge_frames + kLandingFrames;
-  float bottom = top;
-  for (Frame distance = 1; distance <= reach; ++distance) bottom = std::min(bottom, at(distance));
-  const float fall = top - bottom;
+  const float fall = Fall(trace, corner, outwards, 2 * edge_frames + kLandingFrames);
   if (fall == 0) return false;
 
   Frame distance = 1;
   Frame on_the_way = 0;
-  for (; at(distance) > bottom + kLandingTolerance * fall; ++distance) {
+  for (; top - at(distance) < (1 - kLandingTolerance) * fall; ++distance) {
     on_the_way += static_cast<Frame>(at(distance) < top - kEdgeMargin * fall);
   }
   if (on_the_way > edge_frames) return false;
   for (Frame later = 1; later < kLandingFrames; ++later) {
-    if (at(distance + later) > bottom + kLandingTolerance * fall) return false;
+    if (top - at(distance + later) < (1 - kLandingTolerance) * fall) return false;
   }
   return true;
 }
@@ -85,8 +91,7 @@ bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz) {
 
 bool IsSquare(const Trace& trace, Frame begin, Frame end, float range, int rate_hz) {
   const Frame distance = std::max(kEdgeFrames, (end - begin) / kTopFramesPerSwingFrame);
-  const float fall = std::max(trace[begin] - trace.Clamped(begin - distance),
-                              trace[end - 1] - trace.Clamped(end - 1 + distance));
+  const float fall = std::max(Fall(trace, begin, -1, distance), Fall(trace, end - 1, 1, distance));
   return fall > kFullSwing * range || HasCliff(trace, begin, end, rate_hz) ||
          (LevelsOff(trace, begin, -1, end - begin) && LevelsOff(trace, end - 1, 1, end - begin)) ||
          LandsOnTread(trace, begin, -1, end - begin, range) ||

@@ -67,9 +67,9 @@ void FlatRail::Examine(const Trace& trace, const Stretch& stretch, const FlatRai
   const float lowest = std::min({stretch.ceiling, rail_.level, candidate_.level});
   if (stretch.peak < lowest || (IsCertain() && stretch.ceiling == rail_.level)) return;
   bool exceeded = false;
-  for (Frame frame = std::max(stretch.begin, trace.begin() + 1); frame < stretch.end; ++frame) {
+  Frame frame = std::max(stretch.begin, trace.begin() + 1);
+  for (; (frame = trace.NextReaching(frame, stretch.end, lowest)) < stretch.end; ++frame) {
     const float value = trace[frame];
-    if (value < lowest) continue;
     if (value > rail_.level && !std::exchange(exceeded, true)) Exceed(trace, frame);
     if (value > candidate_.level) candidate_ = {};
     const bool of_interest =
@@ -166,20 +166,19 @@ float FlatRail::Corroboration(Frame run_frames, const FlatRail& opposite) const 
   return evidence;
 }
 
-// A new proof also covers the peaks before it, back to where the signal was last higher.
+// A new proof also covers the peaks before it, back to the last proof or higher sample.
 void FlatRail::RewindMarking(const Trace& trace, Frame from) {
+  const Frame first = std::max(std::exchange(last_proof_, from), trace.begin());
   marked_end_ = from;
-  while (marked_end_ > trace.begin() && trace[marked_end_ - 1] <= rail_.level) --marked_end_;
+  while (marked_end_ > first && trace[marked_end_ - 1] <= rail_.level) --marked_end_;
 }
 
 void FlatRail::MarkUpTo(const Trace& trace, Frame end) {
   if (!IsProven()) return;
   const float level = rail_.level;
   Frame frame = std::max(marked_end_, trace.begin());
-  for (; frame < end; ++frame) {
-    const float value = trace[frame];
-    if (value < level) continue;
-    if (value > level) break;
+  for (; (frame = trace.NextReaching(frame, end, level)) < end; ++frame) {
+    if (trace[frame] > level) break;
     if (trace.Clamped(frame - 1) > level || !trace.IsValid(frame)) continue;
     trace.MarkClipped(frame, level);
     marked_level_ = level;

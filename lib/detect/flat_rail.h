@@ -48,6 +48,7 @@ class FlatRail {
   Hypothesis rail_;       // Has been proven, though it may have lapsed since.
   Hypothesis candidate_;  // The likeliest next one.
   float last_pair_flanks_ = 0;
+  Frame last_proof_ = 0;
   Frame marked_end_ = 0;
   float marked_level_ = 0;
 };

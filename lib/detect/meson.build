@@ -1,5 +1,13 @@
 core_sources += files(
-  'detector.cpp', 'envelope.cpp', 'flank.cpp', 'flat_rail.cpp', 'plateau.cpp', 'quantiser.cpp',
-  'rough_rail.cpp', 'saturation_fit.cpp', 'soft_saturation.cpp', 'witnesses.cpp',
+  'detector.cpp',
+  'flank.cpp',
+  'flat_rail.cpp',
+  'plateau.cpp',
+  'quantiser.cpp',
+  'rough_rail.cpp',
+  'saturation_fit.cpp',
+  'scan_kernels.cpp',
+  'soft_saturation.cpp',
+  'witnesses.cpp',
   'wrap_around.cpp',
 )

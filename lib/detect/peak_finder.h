@@ -30,7 +30,7 @@ class PeakFinder {
     if (!open_ && (stretch.peak <= gate || amplitude < kLeastAmplitude)) return;
     for (Frame frame = stretch.begin; frame < stretch.end; ++frame) {
       if (!open_) {
-        while (frame < stretch.end && trace[frame] <= gate) ++frame;
+        frame = trace.NextReaching(frame, stretch.end, gate);
         if (frame == stretch.end) return;
         open_ = true;
         peak_ = {frame, trace[frame]};

@@ -104,9 +104,11 @@ float MissingHeight(Frame top_frames, float distance, float depth) {
 }
 
 std::optional<Plateau> FindPlateau(const Trace& trace, Frame peak, float amplitude, Frame reach) {
-  const Frame first = std::max(peak - reach, trace.begin());
-  const Frame last = std::min(peak + reach, trace.end());
   const auto widen = [&](Cut cut, float depth) {
+    // Only a shallow cut is sure to end at this peak's flanks, so deep ones get a bound.
+    const Frame most = depth < kSinkingDepths[0] ? reach : 2 * (cut.end - cut.begin);
+    const Frame first = std::max({cut.begin - most, peak - reach, trace.begin()});
+    const Frame last = std::min({cut.end + most, peak + reach, trace.end()});
     const float level = trace[peak] - depth * amplitude;
     while (cut.begin > first && trace[cut.begin - 1] > level) --cut.begin;
     while (cut.end < last && trace[cut.end] > level) ++cut.end;

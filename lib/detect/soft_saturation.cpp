@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "detect/envelope.h"
+#include "detect/scan_kernels.h"
 
 namespace fsedeclip {
 namespace {

@@ -6,6 +6,7 @@
 
 #include "core/channel.h"
 #include "core/step.h"
+#include "detect/scan_kernels.h"
 
 namespace fsedeclip {
 
@@ -33,6 +34,13 @@ class Trace {
   // Repeats the first and last sample beyond the ends.
   [[nodiscard]] float Clamped(Frame frame) const {
     return (*this)[std::clamp(frame, begin_, end_ - 1)];
+  }
+
+  // The first frame in [begin, end) at or above `level`, or `end`.
+  [[nodiscard]] Frame NextReaching(Frame begin, Frame end, float level) const {
+    if (begin >= end || (*this)[begin] >= level) return begin;
+    const std::span<const float> samples(first_ + (begin - begin_), end - begin);
+    return begin + static_cast<Frame>(FirstReaching(samples, sign_, level));
   }
 
   [[nodiscard]] bool IsMarked(Frame frame) const { return channel_->marks[frame] == side_; }

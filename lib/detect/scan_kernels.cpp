@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "detect/envelope.h"
+#include "detect/scan_kernels.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "detect/envelope.cpp"
+#define HWY_TARGET_INCLUDE "detect/scan_kernels.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
 #include <hwy/highway.h>
 
@@ -27,6 +27,18 @@ Extremes FindExtremes(const float* samples, std::size_t count) {
   return extremes;
 }
 
+std::size_t FindReaching(const float* samples, std::size_t count, float sign, float level) {
+  const hn::CappedTag<float, 8> tag;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
+    const auto values = hn::Mul(hn::LoadU(tag, samples + i), hn::Set(tag, sign));
+    const std::intptr_t lane = hn::FindFirstTrue(tag, hn::Ge(values, hn::Set(tag, level)));
+    if (lane >= 0) return i + lane;
+  }
+  while (i < count && sign * samples[i] < level) ++i;
+  return i;
+}
+
 }  // namespace fsedeclip::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -34,6 +46,11 @@ HWY_AFTER_NAMESPACE();
 namespace fsedeclip {
 
 HWY_EXPORT(FindExtremes);
+HWY_EXPORT(FindReaching);
+
+std::size_t FirstReaching(std::span<const float> samples, float sign, float level) {
+  return HWY_DYNAMIC_DISPATCH(FindReaching)(samples.data(), samples.size(), sign, level);
+}
 
 Extremes ExtremesOf(std::span<const float> samples) {
   return HWY_DYNAMIC_DISPATCH(FindExtremes)(samples.data(), samples.size());
