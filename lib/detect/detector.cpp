@@ -22,8 +22,8 @@ float ThresholdLevel(double threshold) {
 
 bool MarkBeyond(const Trace& trace, Frame begin, float threshold) {
   bool marked = false;
-  for (Frame frame = begin;
-       (frame = trace.NextReaching(frame, trace.end(), threshold)) < trace.end(); ++frame) {
+  const Frame end = trace.end();
+  for (Frame frame = begin; (frame = trace.NextReaching(frame, end, threshold)) < end; ++frame) {
     trace.MarkClipped(frame, trace[frame]);
     marked = true;
   }
@@ -34,15 +34,14 @@ bool MarkBeyond(const Trace& trace, Frame begin, float threshold) {
 
 Frame Detector::HistoryFrames(int rate_hz) { return FramesIn(kHistoryMs, rate_hz); }
 
-Detector::Detector(int rate_hz, const Timing& timing)
+Detector::Detector(int rate_hz, const Timing& /*timing*/)
     : rate_hz_(rate_hz),
-      timing_(timing),
       envelope_(rate_hz),
       wrap_around_(rate_hz),
       saturation_(rate_hz),
       sides_{Side(rate_hz), Side(rate_hz)} {}
 
-void Detector::Reset() { *this = Detector(rate_hz_, timing_); }
+void Detector::Reset() { *this = Detector(rate_hz_, {}); }
 
 void Detector::Detect(Channel& channel, const Step& step, const Controls& controls) {
   levels_ = {};
@@ -64,10 +63,10 @@ void Detector::Detect(Channel& channel, const Step& step, const Controls& contro
     return;
   }
   Examine(channel, traces, step, sensitivity);
-  if (const float level = MarkSide(sides_[0], traces[0], step); level != 0)
-    levels_.positive = level;
-  if (const float level = MarkSide(sides_[1], traces[1], step); level != 0)
-    levels_.negative = -level;
+  const float upper = MarkSide(sides_[0], traces[0], step);
+  const float lower = MarkSide(sides_[1], traces[1], step);
+  if (upper != 0) levels_.positive = upper;
+  if (lower != 0) levels_.negative = -lower;
 }
 
 void Detector::Examine(Channel& channel, const Traces& traces, const Step& step,

@@ -49,7 +49,6 @@ class Detector {
   float MarkSide(Side& side, const Trace& trace, const Step& step);
 
   int rate_hz_;
-  Timing timing_;
   Envelope envelope_;
   WrapAround wrap_around_;
   SoftSaturation saturation_;

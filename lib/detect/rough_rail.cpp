@@ -52,6 +52,16 @@ constexpr float kSlowestDroopHz = 1;
 constexpr float kFastestDroopHz = 150;
 constexpr double kSlopeNoise = 0.002;  // Of the amplitude: keeps one lucky plateau from ruling.
 
+// Where the dip begins that separates `frame` from the last mark, if it is short and stays above
+// `floor`; else `frame`. Such a dip is ripple, and would pin the repair down if it were trusted.
+Frame DipBefore(const Trace& trace, Frame frame, float floor, Frame longest) {
+  const Frame first = std::max(trace.begin(), frame - longest);
+  for (Frame dip = frame; dip > first && trace[dip - 1] >= floor; --dip) {
+    if (trace.IsMarked(dip - 1)) return dip;
+  }
+  return frame;
+}
+
 }  // namespace
 
 void RoughRail::RunningMean::Add(float value, double weight) {
@@ -74,8 +84,8 @@ bool RoughRail::IsHeldAt(Frame frame) const { return trust_ == kFullTrust && fra
 
 bool RoughRail::YieldsTo(const Peak& peak) {
   if (peak.height != flat_since_.level) flat_since_ = {peak.frame, peak.height};
-  if (IsHeldAt(peak.frame) && peak.frame < flat_since_.frame + FramesIn(kSteadyMs, rate_hz_))
-    return false;
+  const bool steady = peak.frame >= flat_since_.frame + FramesIn(kSteadyMs, rate_hz_);
+  if (IsHeldAt(peak.frame) && !steady) return false;
   witnesses_.Challenge(peak);
   Forget();
   return true;
@@ -109,31 +119,36 @@ void RoughRail::Examine(const Trace& trace, const Peak& peak, const RoughRail& o
   const std::optional<Plateau> plateau =
       FindPlateau(trace, peak.frame, peak.amplitude, FramesIn(kLongestPlateauMs, rate_hz_));
   if (plateau && plateau->begin >= anchor_end_) {
-    const float evidence =
-        witnesses_.Hear(trace, peak, *plateau) ? witnesses_.Evidence(opposite.witnesses_) : 0;
-    const Frame middle = plateau->middle();
-    const bool connected = IsHeldAt(middle) && trace.Contains(anchor_.frame);
-    const float expected =
-        connected ? anchor_.level - Sinking(trace, anchor_.frame, middle) : level_.mean();
-    const float error = std::abs(plateau->level - expected);
+    const bool heard = witnesses_.Hear(trace, peak, *plateau);
+    const float evidence = heard ? witnesses_.Evidence(opposite.witnesses_) : 0;
     const bool proves = evidence >= kProof * std::exp2(1 - 2 * sensitivity);
-    const bool alike =
-        plateau->ripple <= kRippleSpread * (ripple_.mean() + kLeastMargin * amplitude_);
-    const bool renews =
-        alike && trust_ > 0 && evidence >= kRenewal && error <= kRenewalDistance * Tolerance();
-    const bool follows =
-        alike && connected && plateau->Contrast() >= kAnchorContrast && error <= Tolerance();
-    if (proves || renews || follows) {
-      if (proves || renews) hold_end_ = middle + FramesIn(kHoldMs, rate_hz_);
-      if (trust_ == 0) level_ = ripple_ = scatter_ = droop_ = {};
-      if (connected) scatter_.Add(std::min(error, Tolerance()), 1);
-      Learn(*plateau, peak.amplitude);
-      DrawTo(trace, *plateau, connected);
-      return;
-    }
+    if (Accept(trace, *plateau, peak.amplitude, proves, evidence >= kRenewal)) return;
   }
-  if (trust_ > 0 && !IsHeldAt(peak.frame) && peak.height > level_.mean() + kOvershoot * Tolerance())
-    --trust_;
+  const bool only_remembered = trust_ > 0 && !IsHeldAt(peak.frame);
+  if (only_remembered && peak.height > level_.mean() + kOvershoot * Tolerance()) --trust_;
+}
+
+// Makes the plateau the next anchor if it proves a rail, or fits the known one.
+bool RoughRail::Accept(const Trace& trace, const Plateau& plateau, float amplitude, bool proves,
+                       bool is_evidence) {
+  const Frame middle = plateau.middle();
+  const bool connected = IsHeldAt(middle) && trace.Contains(anchor_.frame);
+  const float expected =
+      connected ? anchor_.level - Sinking(trace, anchor_.frame, middle) : level_.mean();
+  const float error = std::abs(plateau.level - expected);
+  const bool alike =
+      trust_ > 0 && plateau.ripple <= kRippleSpread * (ripple_.mean() + kLeastMargin * amplitude_);
+  const bool renews = alike && is_evidence && error <= kRenewalDistance * Tolerance();
+  const bool steers =
+      alike && connected && plateau.Contrast() >= kAnchorContrast && error <= Tolerance();
+  if (!proves && !renews && !steers) return false;
+
+  if (proves || renews) hold_end_ = middle + FramesIn(kHoldMs, rate_hz_);
+  if (trust_ == 0) level_ = ripple_ = scatter_ = droop_ = {};
+  if (connected) scatter_.Add(std::min(error, Tolerance()), 1);
+  Learn(plateau, amplitude);
+  DrawTo(trace, plateau, connected ? anchor_ : StartBefore(trace, plateau));
+  return true;
 }
 
 void RoughRail::Learn(const Plateau& plateau, float amplitude) {
@@ -147,24 +162,24 @@ void RoughRail::Learn(const Plateau& plateau, float amplitude) {
   droop_.Add(-plateau.slope / height, frames * frames * frames / (noise * noise));
 }
 
-void RoughRail::DrawTo(const Trace& trace, const Plateau& plateau, bool connected) {
-  const Anchor next{plateau.middle(), plateau.level};
-  Anchor from = anchor_;
-  if (!connected) {
-    // The peaks before the first plateau may have been clipped too, back to one that is higher.
-    const Frame first =
-        std::max({trace.begin(), anchor_end_, next.frame - FramesIn(kHoldMs, rate_hz_)});
-    const float droop = Droop();
-    const float headroom = kOvershoot * Tolerance();
-    for (from = next; from.frame > first; --from.frame) {
-      if (trace[from.frame - 1] > from.level + headroom) {
-        while (from.frame < plateau.begin && trace[from.frame] > trace[from.frame + 1])
-          ++from.frame;
-        break;
-      }
-      from.level += droop * trace[from.frame - 1];
-    }
+// The peaks before a first plateau may have been clipped too, back to one that is higher.
+RoughRail::Anchor RoughRail::StartBefore(const Trace& trace, const Plateau& plateau) const {
+  Anchor start{plateau.middle(), plateau.level};
+  const Frame first =
+      std::max({trace.begin(), anchor_end_, start.frame - FramesIn(kHoldMs, rate_hz_)});
+  const float droop = Droop();
+  const float headroom = kOvershoot * Tolerance();
+  for (; start.frame > first && trace[start.frame - 1] <= start.level + headroom; --start.frame) {
+    start.level += droop * trace[start.frame - 1];
   }
+  if (start.frame == first) return start;
+  // The flank of that higher peak crosses the band.
+  while (start.frame < plateau.begin && trace[start.frame] > trace[start.frame + 1]) ++start.frame;
+  return start;
+}
+
+void RoughRail::DrawTo(const Trace& trace, const Plateau& plateau, Anchor from) {
+  const Anchor next{plateau.middle(), plateau.level};
   const float error = next.level - from.level + Sinking(trace, from.frame, next.frame);
   MarkAlong(trace, from, next.frame,
             error / static_cast<float>(std::max<Frame>(next.frame - from.frame, 1)));
@@ -188,16 +203,8 @@ RoughRail::Anchor RoughRail::MarkAlong(const Trace& trace, Anchor from, Frame en
     if (value >= from.level - margin) {
       mark(from.frame);
       marked_ = true;
-      // A shallow dip between two marks is ripple, and would pin the repair down if it were
-      // trusted.
-      Frame dip = from.frame;
-      const Frame first = std::max(trace.begin() + 1, from.frame - longest_dip);
-      while (dip > first && !trace.IsMarked(dip - 1) &&
-             trace[dip - 1] >= from.level - kDipDepth * margin)
-        --dip;
-      if (dip > trace.begin() && trace.IsMarked(dip - 1)) {
-        for (; dip < from.frame; ++dip) mark(dip);
-      }
+      const Frame dip = DipBefore(trace, from.frame, from.level - kDipDepth * margin, longest_dip);
+      for (Frame frame = dip; frame < from.frame; ++frame) mark(frame);
     } else {
       trace.TakeBack(from.frame);
     }

@@ -53,8 +53,11 @@ class RoughRail {
   [[nodiscard]] float Droop() const;
   [[nodiscard]] float Tolerance() const;
   [[nodiscard]] float Sinking(const Trace& trace, Frame begin, Frame end) const;
+  [[nodiscard]] Anchor StartBefore(const Trace& trace, const Plateau& plateau) const;
+  bool Accept(const Trace& trace, const Plateau& plateau, float amplitude, bool proves,
+              bool is_evidence);
   void Learn(const Plateau& plateau, float amplitude);
-  void DrawTo(const Trace& trace, const Plateau& plateau, bool connected);
+  void DrawTo(const Trace& trace, const Plateau& plateau, Anchor from);
   Anchor MarkAlong(const Trace& trace, Anchor from, Frame end, float slope);
   void Overshoot(const Trace& trace, Frame frame);
 

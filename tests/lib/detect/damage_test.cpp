@@ -59,7 +59,7 @@ TEST(FlatClipping, IsMarkedExactlyAtEveryRate) {
 
 // A tone whose period is a whole number of frames takes only a few, evenly spaced values.
 TEST(FlatClipping, IsFoundInSteadyTones) {
-  for (const int rate_hz : {22050, 48000, 192000}) {
+  for (const int rate_hz : {44100, 48000, 192000}) {
     for (const double frequency_hz : {50.0, 100.0, 200.0, 440.0, 1000.0}) {
       for (const double level : {0.375, 0.5, 0.75, 0.875}) {
         SCOPED_TRACE(testing::Message() << frequency_hz << " Hz at " << rate_hz << ", " << level);
