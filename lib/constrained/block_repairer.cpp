@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "constrained/effort.h"
+#include "constrained/overshoot.h"
 #include "constrained/vector_kernels.h"
 
 namespace fsedeclip {
@@ -21,7 +22,7 @@ constexpr float kLeastBlend = 1e-4F;
 constexpr float kTrustedBlend = 0.02F;
 // A value near its bound is more likely beyond it than on it. This many standard deviations set
 // how far it is eased away, which also keeps a rebuilt run from lying flat.
-constexpr float kEaseDeviations = 1.5F;
+constexpr float kEaseDeviations = 2;
 // A long block has as much say as the short ones at this steadiness; the power makes the choice
 // nearly a switch. Under the least say it is not worth solving.
 constexpr double kEvenSteadiness = 1.05;
@@ -61,7 +62,7 @@ BlockRepairer::BlockRepairer(int rate_hz, int quality, std::size_t largest_block
   runs_.reserve(largest_block);
 }
 
-bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, RingBuffer<float>& says) {
+bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, SparseBuffer<float>& says) {
   const BlockShape& shape = *job.shape;
   const double lost_share = FindRuns(job, channel);
   const float input_peak = LargestMagnitude(channel.samples.At(job.begin), shape.size);
@@ -82,6 +83,7 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, RingBuffer<flo
   const Effort effort = ChooseEffort(quality_, lost_share, hop_share);
   if (!solver_.Solve(shape, runs_, bounds_.data(), effort, block_.data())) return false;
   if (!Unwindow(shape, input_peak)) return false;
+  TameOvershoots(job, channel);
   Blend(job, job.say * static_cast<float>(say), channel, says);
   return true;
 }
@@ -130,8 +132,22 @@ bool BlockRepairer::Unwindow(const BlockShape& shape, float input_peak) {
   return true;
 }
 
+void BlockRepairer::TameOvershoots(const BlockJob& job, const Channel& channel) {
+  const AlignedVector<float>& blend = job.shape->blend;
+  for (const LostRun& run : runs_) {
+    const std::size_t length = run.end - run.begin;
+    const std::size_t reach = FlankReach(length);
+    const bool whole = run.begin >= reach && run.end + reach <= blend.size() &&
+                       std::min(blend[run.begin], blend[run.end - 1]) >= kLeastBlend;
+    if (run.side == 0 || !whole) continue;
+    const Frame first = job.begin + static_cast<Frame>(run.begin);
+    TameOvershoot(channel.estimate.At(first), {channel.bounds.At(first), length}, run.side,
+                  {&block_[run.begin], length});
+  }
+}
+
 void BlockRepairer::Blend(const BlockJob& job, float say, Channel& channel,
-                          RingBuffer<float>& says) const {
+                          SparseBuffer<float>& says) const {
   for (const LostRun& run : runs_) {
     for (std::size_t i = run.begin; i < run.end; ++i) {
       const float blend = job.shape->blend[i];

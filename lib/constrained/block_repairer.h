@@ -8,6 +8,7 @@
 #include "constrained/block_solver.h"
 #include "constrained/steadiness.h"
 #include "core/channel.h"
+#include "core/sparse_buffer.h"
 #include "core/step.h"
 
 namespace fsedeclip {
@@ -35,14 +36,15 @@ class BlockRepairer {
 
   // `says` sums the weights that each estimate has been given so far. Returns false, with nothing
   // changed, if the solve broke down or ran away.
-  bool Repair(const BlockJob& job, Channel& channel, RingBuffer<float>& says);
+  bool Repair(const BlockJob& job, Channel& channel, SparseBuffer<float>& says);
 
  private:
   // Returns the share of the window's energy that the runs take.
   double FindRuns(const BlockJob& job, const Channel& channel);
   // Leaves the values for the channel in block_, and returns whether they are plausible.
   bool Unwindow(const BlockShape& shape, float input_peak);
-  void Blend(const BlockJob& job, float say, Channel& channel, RingBuffer<float>& says) const;
+  void TameOvershoots(const BlockJob& job, const Channel& channel);
+  void Blend(const BlockJob& job, float say, Channel& channel, SparseBuffer<float>& says) const;
 
   int quality_;
   Frame edge_frames_;

@@ -8,8 +8,8 @@
 namespace fsedeclip {
 namespace {
 
-// The share of a short look-ahead that the falling edge takes.
-constexpr double kFallShare = 0.667;
+// The falling edge, in short look-aheads. A steeper one leaks more than it gains in reach.
+constexpr double kFallPerLookahead = 1.15;
 // Most sound falls off above this. A floor that does too keeps the first rounds smooth.
 constexpr double kFloorCornerHz = 1000;
 // One block's periodogram is noisy, and partials drift: smooth it over this, but at least a bin.
@@ -38,8 +38,8 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
       blend(size),
       floor(half + kSpectrumPadding),
       minimum_phase(half) {
-  const Frame fall_frames =
-      std::min(block_frames / 2, static_cast<Frame>(static_cast<double>(open_frames) * kFallShare));
+  const Frame fall_frames = std::min(
+      block_frames / 2, static_cast<Frame>(static_cast<double>(open_frames) * kFallPerLookahead));
   for (Frame i = 0; i < block_frames; ++i) {
     window[i] = Hann(i, block_frames - fall_frames, fall_frames);
     // The inverse of the variance that dividing by the window leaves in an estimate.

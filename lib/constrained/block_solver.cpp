@@ -13,9 +13,6 @@ namespace {
 
 // The preconditioner's work grows with the square of this, and longer pieces gain little.
 constexpr std::size_t kLongestPiece = 128;
-// A round also ends once the cost left to gain has fallen to this share: the model is about to
-// change, so an exact minimum is wasted.
-constexpr double kRelativeTolerance = 1e-3;
 
 void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* block) {
   for (const LostRun& run : runs) {
@@ -28,9 +25,8 @@ void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* bl
 }  // namespace
 
 BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
-    : longest_piece_(kLongestPiece),
-      model_(rate_hz, largest_block),
-      preconditioner_(longest_piece_),
+    : model_(rate_hz, largest_block),
+      preconditioner_(kLongestPiece),
       gradient_(largest_block),
       preconditioned_(largest_block),
       direction_(largest_block),
@@ -53,12 +49,12 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
     const float floor =
         effort.first_floor * std::pow(effort.last_floor / effort.first_floor, progress);
     model_.Fit(shape, block, floor, gradient_.data());
-    factored_length_ = preconditioner_.Factor(model_.Lags(), std::min(longest_run, longest_piece_));
+    factored_length_ = preconditioner_.Factor(model_.Lags(), std::min(longest_run, kLongestPiece));
     if (factored_length_ == 0) return false;
 
     ChoosePieces(runs, bounds, block, round == 0);
-    const double tolerance = effort.tolerance * weighted_runs * model_.sample_cost();
-    if (!Descend(shape.size, effort.steps_per_round, tolerance, block)) return false;
+    const double tolerance = effort.tolerance_per_run * weighted_runs * model_.sample_cost();
+    if (!Descend(shape.size, effort, tolerance, block)) return false;
     EnforceBounds(runs, bounds, block);
   }
   return true;
@@ -98,16 +94,16 @@ void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {
 }
 
 // Preconditioned conjugate gradients over the pieces.
-bool BlockSolver::Descend(std::size_t size, int steps, double tolerance, float* block) {
+bool BlockSolver::Descend(std::size_t size, const Effort& effort, double tolerance, float* block) {
   std::fill_n(preconditioned_.begin(), size, 0.0F);
   double to_gain = Precondition();
-  const double enough = kRelativeTolerance * to_gain + tolerance;
+  const double enough = effort.relative_tolerance * to_gain + tolerance;
   std::copy_n(preconditioned_.begin(), size, direction_.begin());
   for (int step = 1; to_gain > enough; ++step) {
     const auto length = static_cast<float>(-to_gain / model_.Cost(direction_.data()));
     if (!std::isfinite(length)) return false;
     AddScaled(block, direction_.data(), length, size, block);
-    if (step == steps) break;
+    if (step == effort.steps_per_round) break;
 
     model_.Gradient(gradient_change_.data());
     AddScaled(gradient_.data(), gradient_change_.data(), length, size, gradient_.data());

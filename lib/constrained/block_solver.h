@@ -44,10 +44,9 @@ class BlockSolver {
   void ChoosePieces(std::span<const LostRun> runs, const float* bounds, const float* block,
                     bool all_free);
   void AddPieces(std::size_t begin, std::size_t end);
-  bool Descend(std::size_t size, int steps, double tolerance, float* block);
+  bool Descend(std::size_t size, const Effort& effort, double tolerance, float* block);
   double Precondition();
 
-  std::size_t longest_piece_;
   std::size_t factored_length_ = 0;
   SignalModel model_;
   RunPreconditioner preconditioner_;

@@ -18,8 +18,8 @@ Timing ConstrainedMethod::Plan(const Config& config, Frame delay_frames) {
 
 ConstrainedMethod::ConstrainedMethod(const Config& config, const Timing& timing, int threads)
     : schedule_(config.rate_hz, timing.hop_frames + timing.pending_frames),
-      says_(config.channels,
-            RingBuffer<float>(timing.history_frames + timing.hop_frames + timing.pending_frames)) {
+      says_(config.channels, SparseBuffer<float>(timing.history_frames + timing.hop_frames +
+                                                 timing.pending_frames)) {
   for (const Pass& pass : schedule_.passes) {
     shapes_.try_emplace(pass.block_frames, config.rate_hz, pass.block_frames, pass.open_frames);
   }
@@ -36,7 +36,6 @@ int ConstrainedMethod::Repair(std::span<Channel> channels, const Step& step, flo
   ListBlocks(step, max_peak);
   busy_channels_.clear();
   for (std::size_t index = 0; index < channels.size(); ++index) {
-    says_[index].ExtendWith(step.end - step.new_begin, 0);
     const auto is_needed = [&](const BlockJob& block) { return block.IsNeeded(channels[index]); };
     if (std::ranges::any_of(blocks_, is_needed)) busy_channels_.push_back(index);
   }
@@ -67,10 +66,6 @@ void ConstrainedMethod::ListBlocks(const Step& step, float max_peak) {
                        .say = pass.role == Pass::Role::kDraft ? kDraftSay : 1,
                        .max_peak = max_peak});
   }
-}
-
-void ConstrainedMethod::Reset() {
-  for (RingBuffer<float>& says : says_) says.Reset();
 }
 
 }  // namespace fsedeclip

@@ -22,7 +22,7 @@ class ConstrainedMethod : public RepairMethod {
 
   int Repair(std::span<Channel> channels, const Step& step, float max_peak,
              ThreadPool& pool) override;
-  void Reset() override;
+  void Reset() override {}  // Says count only for outcomes that the channels have now forgotten.
 
  private:
   void ListBlocks(const Step& step, float max_peak);
@@ -30,7 +30,7 @@ class ConstrainedMethod : public RepairMethod {
   Schedule schedule_;
   std::map<Frame, BlockShape> shapes_;  // By their length.
   std::vector<BlockRepairer> repairers_;
-  std::vector<RingBuffer<float>> says_;
+  std::vector<SparseBuffer<float>> says_;
   std::vector<BlockJob> blocks_;  // Of this step, the same for every channel.
   std::vector<std::size_t> busy_channels_;
 };

@@ -9,7 +9,10 @@ struct Effort {
   int steps_per_round = 0;  // At most.
   float first_floor = 0;    // Under the spectrum, relative to its strongest bin.
   float last_floor = 0;
-  double tolerance = 0;  // The cost left to gain that ends a round, in samples for each run.
+  // A round ends once the cost left to gain is down to this share of what it was, plus this many
+  // samples' worth for each run. The model is about to change, so an exact minimum is wasted.
+  double relative_tolerance = 0;
+  double tolerance_per_run = 0;
 };
 
 // Heavier clipping gets more rounds, up to a bound that `quality` alone sets. Blocks that overlap

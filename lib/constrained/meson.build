@@ -5,6 +5,7 @@ core_sources += files(
   'constrained_method.cpp',
   'effort.cpp',
   'model_kernels.cpp',
+  'overshoot.cpp',
   'run_preconditioner.cpp',
   'schedule.cpp',
   'signal_model.cpp',

@@ -15,7 +15,7 @@ constexpr double kLeastLongRatio = 1.5;
 constexpr double kLeastMiddleRatio = 4;
 constexpr double kHopsPerBlock = 4;
 constexpr double kHopsPerShortDelay = 3;
-constexpr double kDraftPeriodSteps = 2;
+constexpr int kDraftPeriodSteps = 2;
 
 // FFTW's unmeasured plans are up to twice as fast for 4 or 5 times a power of two as for others.
 Frame FastSizeUpTo(double frames) {
@@ -50,8 +50,7 @@ Schedule::Schedule(int rate_hz, Frame delay_frames) {
   const Frame long_frames = FastSizeUpTo(delay);
   const double ratio = static_cast<double>(long_frames) / short_block;
   if (ratio >= kLeastLongRatio) {
-    passes.push_back(
-        {Pass::Role::kDraft, short_frames, short_frames, 0, static_cast<int>(kDraftPeriodSteps)});
+    passes.push_back({Pass::Role::kDraft, short_frames, short_frames, 0, kDraftPeriodSteps});
     if (ratio >= kLeastMiddleRatio) add_long_pass(long_frames / 2);
     add_long_pass(long_frames);
   }

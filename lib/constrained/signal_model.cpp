@@ -11,7 +11,8 @@ namespace fsedeclip {
 namespace {
 
 // The excitation's energy is averaged over about this much on each side: a glottal closure.
-constexpr double kBlurMs = 0.25;
+constexpr double kBlurMs = 0.2;
+constexpr Frame kLeastBlurFrames = 4;  // Fewer give too noisy an average at low rates.
 // The weight halves where the excitation has this share of its mean energy.
 constexpr float kWeightKnee = 0.7F;
 // No sample is ignored altogether, which also keeps the system well conditioned.
@@ -23,7 +24,7 @@ constexpr std::size_t kCacheLineFloats = 16;
 }  // namespace
 
 SignalModel::SignalModel(int rate_hz, std::size_t largest_block)
-    : blur_frames_(FramesIn(kBlurMs, rate_hz)),
+    : blur_frames_(std::max(FramesIn(kBlurMs, rate_hz), kLeastBlurFrames)),
       margin_((blur_frames_ / kCacheLineFloats + 1) * kCacheLineFloats),
       whitening_(largest_block / 2),
       penalty_(largest_block / 2 + kSpectrumPadding),

@@ -60,6 +60,7 @@ void Channel::Append(const Sample* first, std::size_t stride, Frame frames) {
         exact[i] = 0;
         analysed[i] = 0;
         new_marks[i] = Mark::kNotFinite;
+        marked_end = marks.end();
       }
       analysed[i] = std::clamp(analysed[i], -kLargestSample, kLargestSample);
     }
@@ -79,6 +80,7 @@ void Channel::Reset() {
   bounds.Reset();
   estimate.Reset();
   outcomes.Reset();
+  marked_end = 0;
 }
 
 void Channel::MarkClipped(Frame frame, Mark side, float bound) {
@@ -86,6 +88,7 @@ void Channel::MarkClipped(Frame frame, Mark side, float bound) {
   if (marks[frame] != side) {
     Unmark(frame);
     marks[frame] = side;
+    marked_end = std::max(marked_end, frame + 1);
   }
   bounds[frame] = bound;
   estimate[frame] = side == Mark::kClippedHigh ? std::max(estimate[frame], bound)
@@ -95,6 +98,7 @@ void Channel::MarkClipped(Frame frame, Mark side, float bound) {
 void Channel::Correct(Frame frame, float offset) {
   if (marks[frame] == Mark::kNotFinite) return;
   marks[frame] = Mark::kCorrected;
+  marked_end = std::max(marked_end, frame + 1);
   bounds[frame] = offset;
   estimate[frame] = samples[frame] + offset;
   outcomes[frame] = Outcome::kOpen;
@@ -108,7 +112,9 @@ void Channel::Unmark(Frame frame) {
 }
 
 Frame Channel::NextMarked(Frame begin, Frame end) const {
-  return Skip(marks, Mark::kValid, begin, end);
+  const Frame search_end = std::min(end, marked_end);
+  const Frame found = Skip(marks, Mark::kValid, begin, search_end);
+  return found < search_end ? found : end;
 }
 
 Frame Channel::RunEnd(Frame begin, Frame end) const {

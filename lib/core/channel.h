@@ -70,6 +70,7 @@ struct Channel {
   RingBuffer<float> bounds;    // Of a clipped sample; for a corrected one, its offset.
   RingBuffer<float> estimate;  // The best value so far. Repair methods write it where IsLost().
   RingBuffer<Outcome> outcomes;
+  Frame marked_end = 0;  // Every mark from here on is kValid, so searches can stop.
 };
 
 }  // namespace fsedeclip

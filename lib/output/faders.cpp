@@ -13,26 +13,27 @@ constexpr double kFadeMs = 5;
 
 }  // namespace
 
-void Fader::SetTarget(float target) {
-  if (target == target_) return;
-  target_ = target;
-  if (values_.end() == 0) return;
-  start_ = values_[values_.end() - 1];
-  fade_end_ = values_.end() + fade_frames_;
-}
+Fader::Fader(Frame kept_frames, Frame fade_frames)
+    : values_(kept_frames + fade_frames), kept_frames_(kept_frames), fade_frames_(fade_frames) {}
 
-void Fader::Extend(Frame frames) {
-  const Frame begin = values_.end();
-  values_.ExtendWith(frames, target_);
-  for (Frame frame = begin; frame < std::min(fade_end_, values_.end()); ++frame) {
-    const float to_go =
-        static_cast<float>(fade_end_ - 1 - frame) / static_cast<float>(fade_frames_);
-    values_[frame] = target_ + (start_ - target_) * to_go;
+void Fader::SetTarget(float target) {
+  if (target != target_ && end_ > 0) {
+    for (Frame frame = std::max(fade_end_, end_ - kept_frames_); frame < end_; ++frame) {
+      values_[frame] = target_;
+    }
+    const float start = values_[end_ - 1];
+    fade_end_ = end_ + fade_frames_;
+    for (Frame frame = end_; frame < fade_end_; ++frame) {
+      const float to_go =
+          static_cast<float>(fade_end_ - 1 - frame) / static_cast<float>(fade_frames_);
+      values_[frame] = target + (start - target) * to_go;
+    }
   }
+  target_ = target;
 }
 
 void Fader::Reset() {
-  values_.Reset();
+  end_ = 0;
   fade_end_ = 0;
 }
 

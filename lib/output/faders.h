@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include "core/ring_buffer.h"
+#include "core/sparse_buffer.h"
 #include "fsedeclip/declipper.h"
 
 namespace fsedeclip {
@@ -9,24 +9,25 @@ namespace fsedeclip {
 // One value for each frame, which glides to a new target so that a change does not click.
 class Fader {
  public:
-  Fader(Frame kept_frames, Frame fade_frames) : values_(kept_frames), fade_frames_(fade_frames) {}
+  Fader(Frame kept_frames, Frame fade_frames);
 
   // Before the first frame there is nothing to glide from, so the value jumps.
   void SetTarget(float target);
-  void Extend(Frame frames);
+  void Extend(Frame frames) { end_ += frames; }
   void Reset();
 
-  float operator[](Frame frame) const { return values_[frame]; }
+  float operator[](Frame frame) const { return frame < fade_end_ ? values_[frame] : target_; }
   // True only if every frame from `begin` on holds `value`.
   [[nodiscard]] bool StaysAt(float value, Frame begin) const {
     return value == target_ && begin >= fade_end_;
   }
 
  private:
-  RingBuffer<float> values_;
+  SparseBuffer<float> values_;
+  Frame kept_frames_;
   Frame fade_frames_;
+  Frame end_ = 0;
   Frame fade_end_ = 0;
-  float start_ = 0;
   float target_ = 0;
 };
 

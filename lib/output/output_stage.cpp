@@ -13,8 +13,10 @@ constexpr float kCeiling = 0.988F;
 
 template <typename Sample>
 Sample Saturate(double value) {
-  constexpr double kLargest = std::numeric_limits<Sample>::max();
-  return static_cast<Sample>(std::min(std::max(value, -kLargest), kLargest));
+  constexpr Sample kLargest = std::numeric_limits<Sample>::max();
+  const auto sample = static_cast<Sample>(value);  // Infinite if out of range.
+  const Sample raised = sample > -kLargest ? sample : -kLargest;
+  return raised < kLargest ? raised : kLargest;
 }
 
 }  // namespace
@@ -36,8 +38,6 @@ void OutputStage::Accept(std::span<const Channel> channels, const Step& step) {
     const Channel& channel = channels[index];
     Record& record = records_[index];
     record.verdicts.ExtendWith(frames, Verdict::kUndamaged);
-    std::ranges::copy(channel.input.Span(begin, step.due_end),
-                      record.values.Extend(frames).begin());
     channel.ForEachRun(begin, step.due_end, [&](Frame run_begin, Frame run_end) {
       for (Frame frame = run_begin; frame < run_end; ++frame) {
         record.values[frame] = channel.Result(frame);
@@ -93,18 +93,19 @@ void OutputStage::Write(std::span<const Channel> channels, Frame begin, Frame en
                               faders_.difference.StaysAt(0, begin);
   const std::size_t stride = channels.size();
   for (std::size_t index = 0; index < stride; ++index) {
-    const std::span<const double> values = records_[index].values.Span(begin, end);
+    const Record& record = records_[index];
+    const std::span<const double> input = channels[index].input.Span(begin, end);
     Sample* const first = output + index;
-    if (nothing_to_mix) {
-      for (std::size_t i = 0; i < values.size(); ++i) {
-        first[i * stride] = Saturate<Sample>(values[i]);
-      }
-      continue;
-    }
-    for (std::size_t i = 0; i < values.size(); ++i) {
+    // Undamaged audio at unity gain takes the second loop alone, which vectorises.
+    const Frame plain_begin = nothing_to_mix ? std::clamp(record.damaged_end, begin, end) : end;
+    const auto mixed = static_cast<std::size_t>(plain_begin - begin);
+    for (std::size_t i = 0; i < mixed; ++i) {
       const Frame frame = begin + static_cast<Frame>(i);
-      first[i * stride] = Saturate<Sample>(Mix(frame, channels[index].input[frame], values[i]));
+      const double value = record.IsDamaged(frame) ? record.values[frame] : input[i];
+      first[i * stride] = Saturate<Sample>(nothing_to_mix ? value : Mix(frame, input[i], value));
     }
+    for (std::size_t i = mixed; i < input.size(); ++i)
+      first[i * stride] = Saturate<Sample>(input[i]);
   }
   Count(begin, end, statistics);
 }
@@ -158,7 +159,6 @@ void OutputStage::Reset() {
   limiter_.Reset();
   for (Record& record : records_) {
     record.verdicts.Reset();
-    record.values.Reset();
     record.damaged_end = 0;
   }
   limiter_gains_.Reset();

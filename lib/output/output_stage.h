@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/channel.h"
+#include "core/sparse_buffer.h"
 #include "core/step.h"
 #include "fsedeclip/declipper.h"
 #include "output/faders.h"
@@ -42,10 +43,13 @@ class OutputStage {
 
   struct Record {
     explicit Record(Frame kept_frames) : verdicts(kept_frames), values(kept_frames) {}
+    [[nodiscard]] bool IsDamaged(Frame frame) const {
+      return verdicts[frame] != Verdict::kUndamaged;
+    }
 
     RingBuffer<Verdict> verdicts;
-    RingBuffer<double> values;
-    Frame damaged_end = 0;  // All is undamaged from here on.
+    SparseBuffer<double> values;  // Of the damaged samples.
+    Frame damaged_end = 0;        // All is undamaged from here on.
   };
 
   [[nodiscard]] float LimiterGain(Frame frame) const {

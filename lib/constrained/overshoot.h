@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace fsedeclip {
+
+// How far from the ends of a run of this length TameOvershoot() reads.
+std::size_t FlankReach(std::size_t run_length);
+
+// Shrinks a rebuilt peak that is far higher than its gentler flank makes likely, and leaves others
+// almost as they are. Where a slow rise ends in a glottal closure, the model tends to mirror the
+// steep side. `side` is 1 or -1, and `signal` points at the run's first sample among its
+// neighbours.
+void TameOvershoot(const float* signal, std::span<const float> bounds, float side,
+                   std::span<float> peak);
+
+}  // namespace fsedeclip
