@@ -20,7 +20,7 @@ constexpr float kRippleSpread = 3.5F;
 constexpr float kSureContrast = 50;  // Rounder tops say less about the ripple.
 
 constexpr double kLongestPlateauMs = 25;
-constexpr double kHoldMs = 200;      // Marking goes on for this long after the last evidence.
+constexpr double kHoldMs = 150;      // Marking goes on for this long after the last evidence.
 constexpr double kMemoryMs = 10000;  // The level outlasts a pause in speech.
 // In a slow fade, rounding keeps the plateaus at one value for a few peaks, but not for this long.
 constexpr double kSteadyMs = 30;
