@@ -23,6 +23,7 @@ test(
     'FSEDECLIP_TOOL': fsedeclip_tool.full_path(),
     'FSEDECLIP_PLUGIN': gstfsedeclip.full_path(),
     'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+    'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
     'PYTEST_DISABLE_PLUGIN_AUTOLOAD': '1',
   },
   depends: [fsedeclip_tool, gstfsedeclip],
