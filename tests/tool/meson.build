@@ -22,8 +22,11 @@ test(
   env: {
     'FSEDECLIP_TOOL': fsedeclip_tool.full_path(),
     'FSEDECLIP_PLUGIN': gstfsedeclip.full_path(),
+    'FSEDECLIP_SANITIZERS': get_option('b_sanitize'),
     'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
-    'LSAN_OPTIONS': 'print_suppressions=0:suppressions=' + meson.current_source_dir() / 'leaks.supp',
+    'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(
+      meson.current_source_dir() / 'leaks.supp',
+    ),
     'PYTEST_DISABLE_PLUGIN_AUTOLOAD': '1',
   },
   depends: [fsedeclip_tool, gstfsedeclip],

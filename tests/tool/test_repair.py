@@ -128,6 +128,10 @@ def test_a_terminal_gets_a_progress_bar() -> None:
     assert re.search(rb"\r\[[#.]+\] \d+%[^\n]*\r +\rin.wav -> out.wav", shown)
 
 
+@pytest.mark.skipif(
+    "address" in os.environ.get("FSEDECLIP_SANITIZERS", ""),
+    reason="GStreamer's scanner cannot load a sanitized plugin",
+)
 def test_an_installed_plugin_is_not_loaded() -> None:
     plugin = Path(os.environ["FSEDECLIP_PLUGIN"])
     installed = os.environ | {"GST_PLUGIN_PATH": str(plugin.parent)}
