@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "constrained/effort.h"
 #include "constrained/overshoot.h"
@@ -13,6 +14,8 @@ namespace {
 
 // This much on the far side of a stream's ends is solved for too, so that the model sees no jump.
 constexpr double kEdgeMs = 1;
+// Runs that went out longer ago than this keep the estimates of the blocks before.
+constexpr double kReviseMs = 15;
 // With more lost than this, as in a square wave, there is nothing to rebuild from.
 constexpr double kHopelessShare = 0.97;
 // A rebuilt peak 30 dB over everything in its block is no longer the recording.
@@ -37,6 +40,16 @@ float SideOf(Mark mark) {
   return mark == Mark::kClippedLow ? -1 : 0;
 }
 
+// The share of the window's energy that lies within the stream.
+double AudioShare(const BlockJob& job) {
+  const AlignedVector<float>& blend = job.shape->blend;
+  const auto size = static_cast<Frame>(blend.size());
+  if (job.begin >= 0 && job.begin + size <= job.audio_end) return 1;
+  const Frame first = std::clamp<Frame>(-job.begin, 0, size);
+  const Frame last = std::clamp(job.audio_end - job.begin, first, size);
+  return std::reduce(blend.begin() + first, blend.begin() + last) / job.shape->window_energy;
+}
+
 }  // namespace
 
 bool BlockJob::IsNeeded(const Channel& channel) const {
@@ -55,6 +68,7 @@ bool BlockJob::IsNeeded(const Channel& channel) const {
 BlockRepairer::BlockRepairer(int rate_hz, int quality, std::size_t largest_block)
     : quality_(quality),
       edge_frames_(FramesIn(kEdgeMs, rate_hz)),
+      revise_frames_(FramesIn(kReviseMs, rate_hz)),
       solver_(rate_hz, largest_block),
       steadiness_(largest_block),
       block_(largest_block),
@@ -66,7 +80,7 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, SparseBuffer<f
   const BlockShape& shape = *job.shape;
   const double lost_share = FindRuns(job, channel);
   const float input_peak = LargestMagnitude(channel.samples.At(job.begin), shape.size);
-  if (lost_share > kHopelessShare || input_peak == 0) return true;
+  if (lost_share > kHopelessShare * AudioShare(job) || input_peak == 0) return true;
   Multiply(channel.estimate.At(job.begin), shape.window.data(), 1 / input_peak, shape.size,
            block_.data());
   Multiply(channel.bounds.At(job.begin), shape.window.data(), 1 / input_peak, shape.size,
@@ -96,7 +110,9 @@ double BlockRepairer::FindRuns(const BlockJob& job, const Channel& channel) {
   const auto add_run = [&](Frame run_begin, Frame run_end, float side) {
     const auto first = static_cast<std::size_t>(std::clamp(run_begin, job.begin, end) - job.begin);
     const auto last = static_cast<std::size_t>(std::clamp(run_end, job.begin, end) - job.begin);
-    if (first < last) runs_.push_back({first, last, side});
+    const bool settled = run_end < job.open_begin - revise_frames_ && first < last &&
+                         channel.outcomes[job.begin + static_cast<Frame>(first)] != Outcome::kOpen;
+    if (first < last && !settled) runs_.push_back({first, last, side});
     for (std::size_t i = first; i < last; ++i) lost_energy += shape.blend[i];
   };
 

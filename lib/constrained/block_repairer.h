@@ -48,6 +48,7 @@ class BlockRepairer {
 
   int quality_;
   Frame edge_frames_;
+  Frame revise_frames_;
   BlockSolver solver_;
   SteadinessMeter steadiness_;
   std::vector<LostRun> runs_;

@@ -11,8 +11,10 @@
 namespace fsedeclip {
 namespace {
 
-// The preconditioner's work grows with the square of this, and longer pieces gain little.
+// The preconditioner's work for each sample grows with the length of its piece. Longer pieces than
+// this gain little, and they shorten further to keep the mean over the block within the second.
 constexpr std::size_t kLongestPiece = 128;
+constexpr std::size_t kMeanPiece = 80;
 
 void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* block) {
   for (const LostRun& run : runs) {
@@ -28,7 +30,7 @@ BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
     : model_(rate_hz, largest_block),
       preconditioner_(kLongestPiece),
       gradient_(largest_block),
-      preconditioned_(largest_block),
+      preconditioned_(largest_block + RunPreconditioner::kMostLanes),
       direction_(largest_block),
       gradient_change_(largest_block) {
   pieces_.reserve(largest_block);
@@ -37,11 +39,15 @@ BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
 bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, const float* bounds,
                         const Effort& effort, float* block) {
   std::size_t longest_run = 0;
+  std::size_t lost = 1;
   double weighted_runs = 0;
   for (const LostRun& run : runs) {
     longest_run = std::max(longest_run, run.end - run.begin);
+    lost += run.end - run.begin;
     weighted_runs += shape.blend[(run.begin + run.end) / 2];
   }
+  const std::size_t longest_piece =
+      std::min({longest_run, kLongestPiece, kMeanPiece * shape.size / lost});
 
   for (int round = 0; round < effort.rounds; ++round) {
     // A high floor first finds the strong partials; the weak ones join as it falls.
@@ -49,7 +55,7 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
     const float floor =
         effort.first_floor * std::pow(effort.last_floor / effort.first_floor, progress);
     model_.Fit(shape, block, floor, gradient_.data());
-    factored_length_ = preconditioner_.Factor(model_.Lags(), std::min(longest_run, kLongestPiece));
+    factored_length_ = preconditioner_.Factor(model_.Lags(), longest_piece);
     if (factored_length_ == 0) return false;
 
     ChoosePieces(runs, bounds, block, round == 0);
@@ -88,7 +94,7 @@ void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {
     const std::size_t length = (end - begin) / count;
     const std::span<const float> weights = model_.weights().subspan(begin, length);
     const float total_weight = std::reduce(weights.begin(), weights.end());
-    pieces_.push_back({begin, length, static_cast<double>(length) / total_weight});
+    pieces_.push_back({begin, length, static_cast<float>(length) / total_weight});
     begin += length;
   }
 }

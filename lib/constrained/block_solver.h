@@ -38,7 +38,7 @@ class BlockSolver {
   struct Piece {
     std::size_t begin;
     std::size_t length;
-    double inverse_weight;
+    float inverse_weight;
   };
 
   void ChoosePieces(std::span<const LostRun> runs, const float* bounds, const float* block,

@@ -20,7 +20,7 @@ struct Slide {
 
   [[nodiscard]] double At(double position) const { return std::lerp(light, heavy, position); }
 };
-constexpr Slide kRounds{4, 12};
+constexpr Slide kRounds{4, 11};
 constexpr int kLeastRounds = 2;
 constexpr double kStepsPerRound = 10;
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are

@@ -14,57 +14,56 @@ namespace fsedeclip {
 namespace HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Doubles = hn::CappedTag<double, RunPreconditioner::kMostLanes>;
+using Floats = hn::CappedTag<float, RunPreconditioner::kMostLanes>;
 using Filters = RunPreconditioner::Filters;
 
 std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t length) {
   // Below this share of the diagonal, a prediction error is mostly rounding.
   constexpr double kSmallestError = 1e-14;
-  const Doubles tag;
-  const std::size_t lanes = hn::Lanes(tag);
-  double* const forward = filters.scratch.data();
-  std::fill_n(forward, length + lanes, 0.0);
-  forward[0] = 1;
-  double* backward = filters.rows.data() + filters.stride;
-  backward[0] = 1;
-  filters.columns[0] = 1;
+  const hn::CappedTag<double, RunPreconditioner::kMostLanes / 2> tag;
+  const hn::Rebind<float, decltype(tag)> narrow;
+  const std::size_t stride = filters.stride;
   double error = lags[0];
   if (!(error > 0)) return 0;
-  filters.inverse_errors[0] = 1 / error;
+  std::ranges::fill(filters.recursion, 0.0);
+  double* const forward = filters.recursion.data();
+  // Each order delays the backward predictor by a sample, so its start moves one place down.
+  double* backward = forward + 2 * stride;
+  forward[0] = backward[0] = 1;
+  filters.rows[0] = filters.columns[0] = 1;
+  filters.inverse_errors[0] = static_cast<float>(1 / error);
 
   for (std::size_t order = 1; order < length; ++order) {
     auto sum = hn::Zero(tag);
-    for (std::size_t i = 0; i < order; i += lanes) {
+    for (std::size_t i = 0; i < order; i += hn::Lanes(tag)) {
       sum = hn::MulAdd(hn::LoadU(tag, backward + i), hn::LoadU(tag, lags + 1 + i), sum);
     }
-    const double reflection =
-        -hn::GetLane(hn::SumOfLanes(tag, sum)) * filters.inverse_errors[order - 1];
+    const double reflection = -hn::GetLane(hn::SumOfLanes(tag, sum)) / error;
     error *= 1 - reflection * reflection;
     if (!(error > kSmallestError * lags[0])) return order;
-    filters.inverse_errors[order] = 1 / error;
+    filters.inverse_errors[order] = static_cast<float>(1 / error);
 
-    // Reading from one before the row shifts it; that value is the zero ending the row above.
-    const double* const shifted = backward - 1;
-    backward += filters.stride;
-    const auto factor = hn::Set(tag, reflection);
-    for (std::size_t i = 0; i <= order; i += lanes) {
+    --backward;
+    float* const row = &filters.rows[order * stride];
+    for (std::size_t i = 0; i <= order; i += hn::Lanes(tag)) {
       const auto old_forward = hn::LoadU(tag, forward + i);
-      const auto old_backward = hn::LoadU(tag, shifted + i);
-      hn::StoreU(hn::MulAdd(factor, old_backward, old_forward), tag, forward + i);
-      hn::StoreU(hn::MulAdd(factor, old_forward, old_backward), tag, backward + i);
+      const auto old_backward = hn::LoadU(tag, backward + i);
+      const auto new_backward = hn::MulAdd(hn::Set(tag, reflection), old_forward, old_backward);
+      hn::StoreU(hn::MulAdd(hn::Set(tag, reflection), old_backward, old_forward), tag, forward + i);
+      hn::StoreU(new_backward, tag, backward + i);
+      hn::StoreU(hn::DemoteTo(narrow, new_backward), narrow, row + i);
     }
-    for (std::size_t i = 0; i <= order; ++i)
-      filters.columns[i * filters.stride + order] = backward[i];
+    float* const column = &filters.columns[order];
+    for (std::size_t i = 0; i <= order; ++i) column[i * stride] = row[i];
   }
   return length;
 }
 
 // The sum of weights[row] * matrix[row][column...] over the rows in [begin, end).
-HWY_INLINE hn::Vec<Doubles> WeightedRows(const double* column, std::size_t stride,
-                                         const double* weights, std::size_t begin,
-                                         std::size_t end) {
-  const Doubles tag;
-  const auto add_row = [&](std::size_t row, hn::Vec<Doubles> sum) HWY_ATTR {
+HWY_INLINE hn::Vec<Floats> WeightedRows(const float* column, std::size_t stride,
+                                        const float* weights, std::size_t begin, std::size_t end) {
+  const Floats tag;
+  const auto add_row = [&](std::size_t row, hn::Vec<Floats> sum) HWY_ATTR {
     return hn::MulAdd(hn::Set(tag, weights[row]), hn::LoadU(tag, column + row * stride), sum);
   };
   // Four sums hide the latency of the multiply-add.
@@ -79,31 +78,27 @@ HWY_INLINE hn::Vec<Doubles> WeightedRows(const double* column, std::size_t strid
     fourth = add_row(begin + 3, fourth);
   }
   for (; begin < end; ++begin) first = add_row(begin, first);
-  return hn::Add(hn::Add(first, second), hn::Add(third, fourth));
+  return (first + second) + (third + fourth);
 }
 
-double SolveToeplitz(Filters& filters, const float* right_side, std::size_t length, double scale,
+double SolveToeplitz(Filters& filters, const float* right_side, std::size_t length, float scale,
                      float* solution) {
-  const Doubles tag;
+  const Floats tag;
   const std::size_t lanes = hn::Lanes(tag);
   const std::size_t stride = filters.stride;
-  double* const precise = filters.scratch.data();
-  double* const whitened = precise + stride;
-  std::copy_n(right_side, length, precise);
+  float* const whitened = filters.scratch.data();
   auto product = hn::Zero(tag);
   for (std::size_t at = 0; at < length; at += lanes) {
-    const auto sum =
-        WeightedRows(filters.columns.data() + at, stride, precise, 0, std::min(at + lanes, length));
-    const auto gain = hn::Set(tag, scale) * hn::LoadU(tag, filters.inverse_errors.data() + at);
-    const auto value = hn::IfThenElseZero(hn::FirstN(tag, length - at), sum * gain);
-    product += hn::IfThenElseZero(hn::FirstN(tag, length - at), sum * value);
+    const auto sum = hn::IfThenElseZero(
+        hn::FirstN(tag, length - at),
+        WeightedRows(&filters.columns[at], stride, right_side, 0, std::min(at + lanes, length)));
+    const auto value = sum * hn::LoadU(tag, &filters.inverse_errors[at]) * hn::Set(tag, scale);
+    product = hn::MulAdd(sum, value, product);
     hn::StoreU(value, tag, whitened + at);
   }
   for (std::size_t at = 0; at < length; at += lanes) {
-    hn::StoreU(WeightedRows(filters.rows.data() + stride + at, stride, whitened, at, length), tag,
-               precise + at);
+    hn::StoreU(WeightedRows(&filters.rows[at], stride, whitened, at, length), tag, solution + at);
   }
-  for (std::size_t i = 0; i < length; ++i) solution[i] = static_cast<float>(precise[i]);
   return hn::GetLane(hn::SumOfLanes(tag, product));
 }
 
@@ -117,10 +112,11 @@ namespace fsedeclip {
 RunPreconditioner::RunPreconditioner(std::size_t longest_run) {
   // An odd number of cache lines, so that the rows do not all share a few cache sets.
   filters_.stride = ((longest_run / kMostLanes + 1) | 1U) * kMostLanes;
-  filters_.rows.resize(filters_.stride * (longest_run + 1));
+  filters_.rows.resize(filters_.stride * longest_run);
   filters_.columns.resize(filters_.stride * longest_run);
   filters_.inverse_errors.resize(filters_.stride);
-  filters_.scratch.resize(2 * filters_.stride);
+  filters_.scratch.resize(filters_.stride);
+  filters_.recursion.resize(2 * filters_.stride + kMostLanes);
 }
 
 HWY_EXPORT(FactorToeplitz);
@@ -129,13 +125,17 @@ std::size_t RunPreconditioner::Factor(const double* lags, std::size_t length) {
 }
 
 HWY_EXPORT(SolveToeplitz);
-double RunPreconditioner::Solve(const float* right_side, std::size_t length, double scale,
+double RunPreconditioner::Solve(const float* right_side, std::size_t length, float scale,
                                 float* solution) {
+  if (length == 1) {  // Spares a block of scattered samples most of its cost.
+    solution[0] = scale * filters_.inverse_errors[0] * right_side[0];
+    return solution[0] * right_side[0];
+  }
   return HWY_DYNAMIC_DISPATCH(SolveToeplitz)(filters_, right_side, length, scale, solution);
 }
 
 double RunPreconditioner::MiddleOfInverse(std::size_t length) const {
-  const double* const taps = filters_.columns.data() + length / 2 * filters_.stride;
+  const float* const taps = filters_.columns.data() + length / 2 * filters_.stride;
   double sum = 0;
   for (std::size_t order = length / 2; order < length; ++order) {
     sum += taps[order] * taps[order] * filters_.inverse_errors[order];

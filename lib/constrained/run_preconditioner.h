@@ -10,18 +10,20 @@ namespace fsedeclip {
 // Solves the Toeplitz system of one run of neighbouring samples, for any run up to a fixed length.
 //
 // Levinson's recursion gives the inverse as a sum over prediction filters of rising order, and the
-// first n of them make the inverse for a run of n. Double precision, because the matrix spans more
-// decades than a float has digits. Only the constructor allocates.
+// first n of them make the inverse for a run of n. The recursion needs double precision,
+// because the matrix spans more decades than a float has digits; the filters span half as many.
+// Only the constructor allocates.
 class RunPreconditioner {
  public:
-  static constexpr std::size_t kMostLanes = 8;
+  static constexpr std::size_t kMostLanes = 16;
 
   struct Filters {
     std::size_t stride = 0;
-    AlignedVector<double> rows;     // After a row of zeros, the backward predictor of each order.
-    AlignedVector<double> columns;  // The predictors transposed.
-    AlignedVector<double> inverse_errors;
-    AlignedVector<double> scratch;  // Two strides.
+    AlignedVector<float> rows;     // The backward predictor of each order, then zeros.
+    AlignedVector<float> columns;  // The transpose.
+    AlignedVector<float> inverse_errors;
+    AlignedVector<float> scratch;
+    AlignedVector<double> recursion;  // The forward and the backward predictor.
   };
 
   explicit RunPreconditioner(std::size_t longest_run);
@@ -31,7 +33,8 @@ class RunPreconditioner {
   std::size_t Factor(const double* lags, std::size_t length);
 
   // Writes `scale` times the solution, and returns the product of that with the right side.
-  double Solve(const float* right_side, std::size_t length, double scale, float* solution);
+  // May zero up to kMostLanes values after the solution.
+  double Solve(const float* right_side, std::size_t length, float scale, float* solution);
 
   // The inverse's diagonal value for the middle of a run.
   [[nodiscard]] double MiddleOfInverse(std::size_t length) const;
