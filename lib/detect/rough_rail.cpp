@@ -20,7 +20,9 @@ constexpr float kRippleSpread = 3.5F;
 constexpr float kSureContrast = 50;  // Rounder tops say less about the ripple.
 
 constexpr double kLongestPlateauMs = 25;
-constexpr double kHoldMs = 150;      // Marking goes on for this long after the last evidence.
+constexpr double kHoldMs = 200;  // Plateaus are joined up for this long after the last evidence.
+// Past the last plateau the rail is a guess, and the clipping may have stopped.
+constexpr double kGuessMs = 40;
 constexpr double kMemoryMs = 10000;  // The level outlasts a pause in speech.
 // In a slow fade, rounding keeps the plateaus at one value for a few peaks, but not for this long.
 constexpr double kSteadyMs = 30;
@@ -124,8 +126,9 @@ void RoughRail::Examine(const Trace& trace, const Peak& peak, const RoughRail& o
     const bool proves = evidence >= kProof * std::exp2(1 - 2 * sensitivity);
     if (Accept(trace, *plateau, peak.amplitude, proves, evidence >= kRenewal)) return;
   }
-  const bool only_remembered = trust_ > 0 && !IsHeldAt(peak.frame);
-  if (only_remembered && peak.height > level_.mean() + kOvershoot * Tolerance()) --trust_;
+  // Where the rail is drawn, MarkUpTo() has looked for this.
+  const bool undrawn = trust_ > 0 && (peak.frame > cursor_.frame || !IsHeldAt(peak.frame));
+  if (undrawn && peak.height > level_.mean() + kOvershoot * Tolerance()) --trust_;
 }
 
 // Makes the plateau the next anchor if it proves a rail, or fits the known one.
@@ -217,7 +220,7 @@ void RoughRail::MarkUpTo(const Trace& trace, Frame end) {
   if (!IsHeldAt(cursor_.frame) || !trace.Contains(cursor_.frame)) return;
   const float droop = Droop();
   const float headroom = kOvershoot * Tolerance();
-  end = std::min(end, hold_end_);
+  end = std::min({end, hold_end_, anchor_end_ + FramesIn(kGuessMs, rate_hz_)});
   float level = cursor_.level;
   for (Frame frame = cursor_.frame; frame < end; ++frame) {
     if (trace[frame] > level + headroom && frame >= anchor_end_) {

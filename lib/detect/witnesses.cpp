@@ -66,7 +66,8 @@ bool Witnesses::Hear(const Trace& trace, const Peak& peak, const Plateau& platea
   const float tolerance = kRippleTolerance * plateau.ripple + kLevelTolerance * peak.amplitude +
                           (sinks ? std::min(wander, peak.amplitude / 4) : 0);
   if (evidence == 0 || peak.ceiling > plateau.level + 2 * tolerance) return false;
-  const float swing = peak.range - 2 * (peak.ceiling - plateau.level);
+  // Ringing widens the range beyond the swing of a square wave.
+  const float swing = peak.range - (sinks ? 0 : 2 * (peak.ceiling - plateau.level));
   const bool square = IsSquare(trace, plateau.begin, plateau.end, swing, rate_hz_);
   square_share_ += kSquareShareRate * (static_cast<float>(square) - square_share_);
   if (square || square_share_ > kMostSquareShare) return false;
