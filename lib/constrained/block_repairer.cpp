@@ -31,7 +31,9 @@ constexpr float kEaseDeviations = 2;
 constexpr double kEvenSteadiness = 1.05;
 constexpr double kSteadinessPower = 10;
 constexpr double kLeastSay = 0.05;
-constexpr double kMostSay = 100;
+constexpr double kMostSay = 8;
+// With less lost than this the neighbours tell most, and a long block's say falls in proportion.
+constexpr double kSparseShare = 0.02;
 // A block whose lost samples all lie this far out on its window is left to its neighbours.
 constexpr float kLeastUsefulBlend = 0.02F;
 
@@ -90,6 +92,7 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, SparseBuffer<f
   if (job.rival != nullptr) {
     const double steadiness = steadiness_.Measure(shape, *job.rival, block_.data());
     say = std::min(std::pow(steadiness / kEvenSteadiness, kSteadinessPower), kMostSay);
+    say *= std::min(lost_share / kSparseShare, 1.0);
     if (!(say >= kLeastSay)) return true;
   }
 

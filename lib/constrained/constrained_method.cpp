@@ -7,8 +7,8 @@
 namespace fsedeclip {
 namespace {
 
-// A draft knows less than the passes after it, which start from it.
-constexpr float kDraftSay = 0.3F;
+// A draft is only where the later passes start from.
+constexpr float kDraftSay = 0.03F;
 
 }  // namespace
 

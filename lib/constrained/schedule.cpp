@@ -11,7 +11,7 @@ namespace {
 constexpr double kShortBlockMs = 60;
 // A long block earns its cost from this many short ones on; from the second figure, one of half
 // the length runs as well, for notes that are not held as long.
-constexpr double kLeastLongRatio = 1.5;
+constexpr double kLeastLongRatio = 2;
 constexpr double kLeastMiddleRatio = 4;
 constexpr double kHopsPerBlock = 4;
 constexpr double kHopsPerShortDelay = 3;
@@ -54,7 +54,9 @@ Schedule::Schedule(int rate_hz, Frame delay_frames) {
     if (ratio >= kLeastMiddleRatio) add_long_pass(long_frames / 2);
     add_long_pass(long_frames);
   }
-  passes.push_back({Pass::Role::kFinal, short_frames, open_frames, delay_frames - open_frames, 1});
+  // Whole hops, so that more delay does not move the short blocks.
+  const Frame lag_frames = (delay_frames - open_frames) / timing.hop_frames * timing.hop_frames;
+  passes.push_back({Pass::Role::kFinal, short_frames, open_frames, lag_frames, 1});
 }
 
 Frame Schedule::LargestBlockFrames() const {

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+
+#include "constrained/constrained_method.h"
+#include "signals.h"
+
+namespace fsedeclip::test {
+namespace {
+
+constexpr int kRateHz = 16000;
+constexpr float kLevel = 0.4F;
+
+Config Told(Config config = {.rate_hz = kRateHz}) {
+  config.limiter = false;
+  config.controls.threshold = kLevel;
+  return config;
+}
+
+double GainDb(const Config& config, const Signal& clean) {
+  const Signal clipped = Clipped(clean, kLevel);
+  return SnrDb(clean, Declip(config, clipped)) - SnrDb(clean, clipped);
+}
+
+TEST(Constrained, RestoresSpeechAndMusicAtEveryRate) {
+  for (const int rate_hz : {8000, 11025, 44100, 48000, 192000}) {
+    EXPECT_GT(GainDb(Told({.rate_hz = rate_hz}), Speech(rate_hz, 0.6, 1)), 8) << rate_hz;
+    EXPECT_GT(GainDb(Told({.rate_hz = rate_hz}), Music(rate_hz, 0.6, 1)), 10) << rate_hz;
+  }
+}
+
+TEST(Constrained, GainsFromMoreLookahead) {
+  const Signal clean = Music(kRateHz, 2, 2);
+  double last_gain_db = 3;
+  for (const int lookahead_ms : {5, 20, 64}) {
+    const double gain_db = GainDb(Told({.rate_hz = kRateHz, .lookahead_ms = lookahead_ms}), clean);
+    EXPECT_GT(gain_db, last_gain_db) << lookahead_ms << " ms";
+    last_gain_db = gain_db;
+  }
+}
+
+TEST(Constrained, LongBlocksResolveAHeldChord) {
+  Signal chord = Noise(2 * kRateHz, 1e-3, 1);
+  for (int partial = 0; partial < 24; ++partial) {
+    const Signal tone = Sine(kRateHz, 2, 110 * std::exp2(partial / 7.0), 0.1);
+    std::ranges::transform(chord, tone, chord.begin(), std::plus());
+  }
+  EXPECT_GT(GainDb(Told({.rate_hz = kRateHz, .lookahead_ms = 500}), chord),
+            GainDb(Told(), chord) + 1);
+}
+
+TEST(Constrained, LongBlocksDoNotSmearSpeech) {
+  const Signal clean = Speech(kRateHz, 3, 2);
+  EXPECT_GT(GainDb(Told({.rate_hz = kRateHz, .lookahead_ms = 500}), clean),
+            GainDb(Told(), clean) - 0.5);
+}
+
+TEST(Constrained, HigherQualityRestoresMoreOfHeavyClipping) {
+  const Signal clean = Scaled(Music(kRateHz, 1, 3), 3);
+  EXPECT_GT(GainDb(Told({.rate_hz = kRateHz, .quality = 10}), clean),
+            GainDb(Told({.rate_hz = kRateHz, .quality = 0}), clean) + 1);
+}
+
+TEST(Constrained, ChangesOnlyClippedSamplesAndOnlyOutwards) {
+  const Signal clipped = Clipped(Noise(kRateHz / 2, 0.3, 4), kLevel);
+  const Signal output = Declip(Told(), clipped);
+  for (std::size_t i = 0; i < clipped.size(); ++i) {
+    if (std::abs(clipped[i]) < kLevel) {
+      ASSERT_EQ(output[i], clipped[i]) << i;
+    } else {
+      ASSERT_GT(output[i] / clipped[i], 1) << i;
+    }
+  }
+}
+
+TEST(Constrained, CopesWithAStreamThatStartsAndEndsInMidWave) {
+  const Signal tone = Sine(kRateHz, 0.1, 310, 0.5);
+  EXPECT_GT(GainDb(Told(), Signal(tone.begin() + 7, tone.end() - 33)), 20);
+}
+
+TEST(Constrained, LeavesASquareWaveEvenWhenToldThatItIsClipped) {
+  Signal square(kRateHz / 2);
+  for (std::size_t i = 0; i < square.size(); ++i) square[i] = i / 40 % 2 == 0 ? kLevel : -kLevel;
+  EXPECT_EQ(Declip(Told(), square), square);
+}
+
+TEST(Constrained, RepairsAlikeAtAnyLevel) {
+  const Signal clean = Speech(kRateHz, 0.6, 5);
+  const Signal reference = Declip(Told(), Clipped(clean, kLevel));
+  for (const double scale : {0x1p-20, 0x1p10}) {
+    Config config = Told();
+    config.controls.threshold *= scale;
+    EXPECT_EQ(Declip(config, Scaled(Clipped(clean, kLevel), scale)), Scaled(reference, scale));
+  }
+}
+
+TEST(Constrained, EverySimdTargetGivesTheSameRepair) {
+  const Signal clipped = Clipped(Speech(kRateHz, 0.6, 6), kLevel);
+  const Signal reference = Declip(Told(), clipped);
+  const double repair_db = SnrDb(reference, clipped);
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    // Rounding differs, and can move the step at which a round ends.
+    EXPECT_GT(SnrDb(reference, Declip(Told(), clipped)), repair_db + 25) << hwy::TargetName(target);
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Constrained, ARunawayIsCountedAndLeavesTheInput) {
+  const Config config{.rate_hz = kRateHz};
+  const Timing timing = ConstrainedMethod::Plan(config, 1024);
+  const Signal quiet = Sine(kRateHz, 0.064, 200, 0.01);
+  std::array channels{Channel(4096)};
+  channels[0].Append(quiet.data(), 1, 1024);
+  channels[0].MarkClipped(500, Mark::kClippedHigh, 1);
+
+  ThreadPool pool(1);
+  const Step step{0, timing.hop_frames, 1024 - timing.hop_frames, 1024, 1024};
+  EXPECT_EQ(ConstrainedMethod(config, timing, 1).Repair(channels, step, 0, pool), 1);
+  EXPECT_EQ(channels[0].Result(500), quiet[500]);
+}
+
+}  // namespace
+}  // namespace fsedeclip::test

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <vector>
+
+#include "constrained/effort.h"
+#include "constrained/overshoot.h"
+#include "constrained/run_preconditioner.h"
+#include "constrained/schedule.h"
+#include "constrained/signal_model.h"
+#include "constrained/steadiness.h"
+#include "signals.h"
+
+namespace fsedeclip::test {
+namespace {
+
+constexpr int kRateHz = 16000;
+
+AlignedVector<float> Windowed(const Signal& signal, const BlockShape& shape) {
+  AlignedVector<float> block(shape.size);
+  for (std::size_t i = 0; i < shape.size; ++i) block[i] = signal.at(i) * shape.window[i];
+  return block;
+}
+
+TEST(SpectrumKernels, PackedPowerMatchesTheDefinition) {
+  const BlockShape shape(kRateHz, 320, 320);
+  const AlignedVector<float> block = Windowed(Noise(shape.size, 1, 1), shape);
+  AlignedVector<float> packed(shape.size + kSpectrumPadding);
+  AlignedVector<float> power(shape.half + kSpectrumPadding);
+  shape.fft.Forward(block.data(), packed.data());
+  PackedPower(shape.twiddles, packed.data(), power.data());
+
+  for (std::size_t bin = 0; bin <= shape.half; ++bin) {
+    std::complex<double> sum;
+    for (std::size_t i = 0; i < shape.size; ++i) {
+      sum +=
+          double{block[i]} * std::polar(1.0, std::numbers::pi * static_cast<double>(bin * i) / 160);
+    }
+    EXPECT_NEAR(power[bin], 4 * std::norm(sum), 0.01) << bin;
+  }
+}
+
+TEST(SignalModel, TheGradientIsThatOfTheCost) {
+  const BlockShape shape(kRateHz, 1024, 1024);
+  const AlignedVector<float> block = Windowed(Speech(kRateHz, 0.1, 1), shape);
+  AlignedVector<float> gradient(shape.size);
+  SignalModel model(kRateHz, shape.size);
+  model.Fit(shape, block.data(), 1e-5F, gradient.data());
+
+  for (const std::size_t index : {300, 511, 700}) {
+    AlignedVector<float> moved = block;
+    moved[index] = block[index] + 0.01F;
+    const double above = model.Cost(moved.data());
+    moved[index] = block[index] - 0.01F;
+    const double slope = (above - model.Cost(moved.data())) / 0.02;
+    // The cost is a plain sum of squares, so its slope is twice the gradient.
+    EXPECT_NEAR(slope / 2 / gradient[index], 1, 0.01) << index;
+  }
+}
+
+TEST(RunPreconditioner, InvertsTheMatrixOfEveryShorterRun) {
+  constexpr std::size_t kLongest = 50;
+  std::vector<double> lags(kLongest + RunPreconditioner::kMostLanes);
+  for (std::size_t lag = 0; lag < lags.size(); ++lag) {
+    lags[lag] = std::pow(0.8, lag) * std::cos(2.0 * static_cast<double>(lag));
+  }
+  RunPreconditioner preconditioner(kLongest);
+  ASSERT_EQ(preconditioner.Factor(lags.data(), kLongest), kLongest);
+
+  for (std::size_t length = 1; length <= kLongest; ++length) {
+    Signal impulse(length);
+    impulse[length / 2] = 1;
+    Signal solution(length + RunPreconditioner::kMostLanes);
+    const double product = preconditioner.Solve(impulse.data(), length, 1, solution.data());
+    EXPECT_NEAR(product, preconditioner.MiddleOfInverse(length), 1e-4);
+    for (std::size_t row = 0; row < length; ++row) {
+      double sum = 0;
+      for (std::size_t i = 0; i < length; ++i)
+        sum += lags[row > i ? row - i : i - row] * solution[i];
+      ASSERT_NEAR(sum, impulse[row], 1e-4) << length << " " << row;
+    }
+  }
+}
+
+TEST(RunPreconditioner, StopsWhereTheMatrixIsNoLongerPositive) {
+  const std::vector<double> singular(32, 1);
+  const std::vector<double> zeros(32, 0);
+  RunPreconditioner preconditioner(8);
+  EXPECT_EQ(preconditioner.Factor(singular.data(), 8), 1U);
+  EXPECT_EQ(preconditioner.Factor(zeros.data(), 8), 0U);
+}
+
+TEST(Schedule, FitsEveryDelay) {
+  for (const int rate_hz : {8000, 22050, 48000, 192000}) {
+    for (Frame delay = FramesIn(4, rate_hz); delay <= FramesIn(500, rate_hz); delay += 37) {
+      const Schedule schedule(rate_hz, delay);
+      const Timing& timing = schedule.timing;
+      ASSERT_EQ(timing.hop_frames + timing.pending_frames, delay);
+      ASSERT_GE(2 * timing.pending_frames, delay);
+      for (const Pass& pass : schedule.passes) {
+        ASSERT_EQ(pass.block_frames % 64, 0);
+        ASSERT_LE(pass.block_frames + pass.lag_frames, delay + timing.history_frames);
+      }
+    }
+  }
+}
+
+TEST(Effort, HasABoundThatGrowsWithQuality) {
+  int last_bound = 0;
+  for (int quality = 0; quality <= 10; ++quality) {
+    const Effort most = ChooseEffort(quality, 1, 1);
+    EXPECT_GT(most.rounds * most.steps_per_round, last_bound);
+    last_bound = most.rounds * most.steps_per_round;
+    for (const double lost_share : {0.0, 0.01, 0.2, 0.9}) {
+      const Effort effort = ChooseEffort(quality, lost_share, 0.25);
+      EXPECT_LE(effort.rounds * effort.steps_per_round, last_bound);
+    }
+  }
+}
+
+TEST(Steadiness, TellsAToneFromNoiseAndFromAClick) {
+  const BlockShape long_shape(kRateHz, 4096, 4096);
+  const BlockShape short_shape(kRateHz, 1024, 1024);
+  SteadinessMeter meter(long_shape.size);
+  const auto measure = [&](const Signal& signal) {
+    return meter.Measure(long_shape, short_shape, Windowed(signal, long_shape).data());
+  };
+  Signal click(long_shape.size);
+  click[2000] = 1;
+  EXPECT_GT(measure(Sine(kRateHz, 1, 440, 1)), 1.7);
+  EXPECT_NEAR(measure(Noise(long_shape.size, 1, 1)), 1, 0.1);
+  EXPECT_LT(measure(click), 0.6);
+}
+
+// The height over a bound of 1 of a 20-sample parabola, tamed between flanks of these slopes.
+float TamedExcess(float excess, float rising_slope, float falling_slope) {
+  constexpr int kLength = 20;
+  constexpr int kFlank = 8;
+  Signal signal(kLength + 2 * kFlank, 1);
+  for (int i = 0; i < kFlank; ++i) {
+    signal[kFlank - 1 - i] -= rising_slope * static_cast<float>(i + 1);
+    signal[kFlank + kLength + i] -= falling_slope * static_cast<float>(i + 1);
+  }
+  Signal peak;
+  for (int i = 0; i < kLength; ++i) {
+    const float position = static_cast<float>(i) / (kLength - 1);
+    peak.push_back(1 + excess * 4 * position * (1 - position));
+  }
+  TameOvershoot(&signal[kFlank], Signal(kLength, 1), 1, peak);
+  return static_cast<float>(Peak(peak)) - 1;
+}
+
+TEST(Overshoot, APeakIsHeldToWhatItsGentlerFlankSupports) {
+  EXPECT_NEAR(TamedExcess(5, 1, 1), 5, 0.05);
+  EXPECT_NEAR(TamedExcess(0.2F, 0.02F, 1), 0.2, 0.002);
+  EXPECT_LT(TamedExcess(5, 0.02F, 1), 1.4);
+}
+
+}  // namespace
+}  // namespace fsedeclip::test
