@@ -65,7 +65,7 @@ Engine::Engine(const Config& config)
   detectors_.reserve(config.channels);
   for (int channel = 0; channel < config.channels; ++channel) {
     channels_.emplace_back(ChannelFrames(config, timing_, capacity_frames_));
-    detectors_.emplace_back(config.rate_hz, timing_);
+    detectors_.emplace_back(config.rate_hz);
   }
 }
 

@@ -34,14 +34,14 @@ bool MarkBeyond(const Trace& trace, Frame begin, float threshold) {
 
 Frame Detector::HistoryFrames(int rate_hz) { return FramesIn(kHistoryMs, rate_hz); }
 
-Detector::Detector(int rate_hz, const Timing& /*timing*/)
+Detector::Detector(int rate_hz)
     : rate_hz_(rate_hz),
       envelope_(rate_hz),
       wrap_around_(rate_hz),
       saturation_(rate_hz),
       sides_{Side(rate_hz), Side(rate_hz)} {}
 
-void Detector::Reset() { *this = Detector(rate_hz_, {}); }
+void Detector::Reset() { *this = Detector(rate_hz_); }
 
 void Detector::Detect(Channel& channel, const Step& step, const Controls& controls) {
   levels_ = {};

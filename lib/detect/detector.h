@@ -22,7 +22,7 @@ class Detector {
   // How far before Step::due_begin it reads and marks.
   static Frame HistoryFrames(int rate_hz);
 
-  Detector(int rate_hz, const Timing& timing);
+  explicit Detector(int rate_hz);
 
   void Detect(Channel& channel, const Step& step, const Controls& controls);
   void Reset();
