@@ -137,7 +137,6 @@ Signal Pulses(double seconds, double frequency_hz, double duty, int rate_hz) {
 std::vector<Mark> Marks(const Signal& signal, int rate_hz, int lookahead_ms,
                         const Controls& controls) {
   const Frame hop = FramesIn(lookahead_ms, rate_hz) / 4;
-  const Timing timing{.hop_frames = hop, .pending_frames = 2 * hop};
   Channel channel(Detector::HistoryFrames(rate_hz) + 3 * hop);
   Detector detector(rate_hz);
   const Signal padded = Joined(signal, Signal(3 * hop));
