@@ -1,9 +1,7 @@
-# FFTW's planner lock lives in its threads libraries, which have no pkg-config files.
+# FFTW's planner lock lives in its threads library, which has no pkg-config file.
 core_deps = [
   dependency('fftw3f'),
-  dependency('fftw3'),
   cpp.find_library('fftw3f_threads'),
-  cpp.find_library('fftw3_threads'),
   dependency('libhwy', include_type: 'system'),
   dependency('threads'),
 ]
@@ -18,12 +16,13 @@ subdir('output')
 public_include = include_directories('include')
 private_include = include_directories('.')
 
+# Neither maths flag changes a result; without them GCC does not vectorise loops that compare.
 # The plugin carries its own copy, so that it loads from any prefix without a library path.
 core = static_library(
   'fsedeclip-core', core_sources,
   include_directories: [public_include, private_include],
   dependencies: core_deps,
-  cpp_args: ['-fno-math-errno'],
+  cpp_args: ['-fno-math-errno', '-fno-trapping-math'],
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['cpp_std=c++20'],
   pic: true,

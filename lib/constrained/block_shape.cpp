@@ -31,9 +31,8 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
     : size(block_frames),
       half(size / 2),
       fft(half),
-      precise_fft(half),
       twiddles(half),
-      precise_twiddles(half),
+      bin_cosines(half + 1),
       window(size),
       blend(size),
       floor(half + kSpectrumPadding),
@@ -47,6 +46,10 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
     window_energy += blend[i];
   }
 
+  for (std::size_t bin = 0; bin <= half; ++bin) {
+    bin_cosines[bin] =
+        std::cos(std::numbers::pi * static_cast<double>(bin) / static_cast<double>(half));
+  }
   const double bin_hz = rate_hz / static_cast<double>(size);
   for (std::size_t bin = 0; bin < floor.size(); ++bin) {
     const double corners = static_cast<double>(bin) * bin_hz / kFloorCornerHz;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <vector>
 
 #include "constrained/model_kernels.h"
 #include "constrained/spectrum_kernels.h"
@@ -19,10 +20,9 @@ struct BlockShape {
 
   std::size_t size;
   std::size_t half;
-  Fft<float> fft;
-  Fft<double> precise_fft;
-  Twiddles<float> twiddles;
-  Twiddles<double> precise_twiddles;
+  Fft fft;
+  Twiddles twiddles;
+  std::vector<double> bin_cosines;  // Of the frequencies of bins 0 to half.
 
   AlignedVector<float> window;
   float window_energy = 0;

@@ -27,7 +27,7 @@ void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* bl
 }  // namespace
 
 BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
-    : model_(rate_hz, largest_block),
+    : model_(rate_hz, largest_block, kLongestPiece),
       preconditioner_(kLongestPiece),
       gradient_(largest_block),
       preconditioned_(largest_block + RunPreconditioner::kMostLanes),
@@ -55,7 +55,7 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
     const float floor =
         effort.first_floor * std::pow(effort.last_floor / effort.first_floor, progress);
     model_.Fit(shape, block, floor, gradient_.data());
-    factored_length_ = preconditioner_.Factor(model_.Lags(), longest_piece);
+    factored_length_ = preconditioner_.Factor(model_.Lags(longest_piece), longest_piece);
     if (factored_length_ == 0) return false;
 
     ChoosePieces(runs, bounds, block, round == 0);

@@ -4,6 +4,7 @@ core_sources += files(
   'block_solver.cpp',
   'constrained_method.cpp',
   'effort.cpp',
+  'lag_transform.cpp',
   'model_kernels.cpp',
   'overshoot.cpp',
   'run_preconditioner.cpp',

@@ -23,7 +23,7 @@ constexpr std::size_t kCacheLineFloats = 16;
 
 }  // namespace
 
-SignalModel::SignalModel(int rate_hz, std::size_t largest_block)
+SignalModel::SignalModel(int rate_hz, std::size_t largest_block, std::size_t most_lags)
     : blur_frames_(std::max(FramesIn(kBlurMs, rate_hz), kLeastBlurFrames)),
       margin_((blur_frames_ / kCacheLineFloats + 1) * kCacheLineFloats),
       whitening_(largest_block / 2),
@@ -33,8 +33,7 @@ SignalModel::SignalModel(int rate_hz, std::size_t largest_block)
       packed_(largest_block + kSpectrumPadding),
       first_scratch_(largest_block + 2 * margin_ + kSpectrumPadding),
       second_scratch_(first_scratch_.size()),
-      packed_penalty_(largest_block + kSpectrumPadding),
-      lags_(largest_block + kSpectrumPadding) {}
+      lag_transform_(largest_block / 2, most_lags) {}
 
 void SignalModel::Fit(const BlockShape& shape, const float* block, float floor, float* gradient) {
   shape_ = &shape;
@@ -57,8 +56,8 @@ void SignalModel::FitFilter(float floor) {
   shape.fft.Forward(first, second);
   FilterPacked(shape.twiddles, shape.minimum_phase, Time::kForwards, second);
   shape.fft.Inverse(second, first);
-  // The filter runs twice for a gradient and Lags() once; this scale gives both the same gain.
-  MakeResponse(penalty_.data(), 1 / static_cast<float>(4 * shape.half), first, shape.half,
+  // This scale offsets the gain of the FFTs, so that the cost's matrix is that of Lags().
+  MakeResponse(penalty_.data(), 1 / static_cast<float>(8 * shape.half), first, shape.half,
                whitening_);
 }
 
@@ -100,10 +99,8 @@ void SignalModel::Gradient(float* gradient) {
   shape_->fft.Inverse(packed_.data(), gradient);
 }
 
-const double* SignalModel::Lags() {
-  PackGains(shape_->precise_twiddles, penalty_.data(), packed_penalty_.data());
-  shape_->precise_fft.Inverse(packed_penalty_.data(), lags_.data());
-  return lags_.data();
+const double* SignalModel::Lags(std::size_t count) {
+  return lag_transform_.Transform(penalty_.data(), shape_->bin_cosines, count);
 }
 
 }  // namespace fsedeclip

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "constrained/block_shape.h"
+#include "constrained/lag_transform.h"
 #include "core/aligned_vector.h"
 
 namespace fsedeclip {
@@ -17,7 +18,7 @@ namespace fsedeclip {
 // peak beside it. One for each thread; only the constructor allocates.
 class SignalModel {
  public:
-  SignalModel(int rate_hz, std::size_t largest_block);
+  SignalModel(int rate_hz, std::size_t largest_block, std::size_t most_lags);
 
   // Fits the model to `block`, with `floor` relative to the strongest bin, and writes the gradient
   // of the block's cost. The shape is used until the next call.
@@ -27,8 +28,8 @@ class SignalModel {
   double Cost(const float* direction);
   void Gradient(float* gradient);
 
-  // The first row of the cost's matrix, were all weights 1. Lasts until the next call.
-  const double* Lags();
+  // The start of the first row of the cost's matrix, were all weights 1. Lasts until the next call.
+  const double* Lags(std::size_t count);
 
   [[nodiscard]] std::span<const float> weights() const { return weights_; }
   // The mean cost of one sample in the middle of the window.
@@ -49,8 +50,7 @@ class SignalModel {
   AlignedVector<float> packed_;
   AlignedVector<float> first_scratch_;
   AlignedVector<float> second_scratch_;
-  AlignedVector<double> packed_penalty_;
-  AlignedVector<double> lags_;
+  LagTransform lag_transform_;
   double sample_cost_ = 0;
 };
 

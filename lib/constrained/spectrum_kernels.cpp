@@ -19,8 +19,7 @@ using FloatVector = hn::Vec<Floats>;
 
 // Each pass works on bin k and its mirror, half - k, together. This is where the mirrors of a
 // vector of bins start.
-template <typename Tag>
-HWY_INLINE std::size_t MirrorStart(Tag tag, std::size_t half, std::size_t bin) {
+HWY_INLINE std::size_t MirrorStart(Floats tag, std::size_t half, std::size_t bin) {
   return half - bin - (hn::Lanes(tag) - 1);
 }
 
@@ -75,13 +74,13 @@ HWY_INLINE void Pack(Angles angles, const BinPairs& bins, std::size_t bin, float
 }
 
 // The packed spectrum is periodic, so the mirror of bin 0 is bin 0.
-HWY_INLINE Angles WrapAround(const Twiddles<float>& twiddles, float* packed) {
+HWY_INLINE Angles WrapAround(const Twiddles& twiddles, float* packed) {
   packed[2 * twiddles.half] = packed[0];
   packed[2 * twiddles.half + 1] = packed[1];
   return {twiddles.half, twiddles.sines.data(), twiddles.cosines.data()};
 }
 
-void PackedPower(const Twiddles<float>& twiddles, float* packed, float* power) {
+void PackedPower(const Twiddles& twiddles, float* packed, float* power) {
   const Floats tag;
   const Angles angles = WrapAround(twiddles, packed);
   const std::size_t half = angles.half;
@@ -95,8 +94,7 @@ void PackedPower(const Twiddles<float>& twiddles, float* packed, float* power) {
   power[half / 2] = 4 * (packed[half] * packed[half] + packed[half + 1] * packed[half + 1]);
 }
 
-void FilterPacked(const Twiddles<float>& twiddles, const Response& response, Time time,
-                  float* packed) {
+void FilterPacked(const Twiddles& twiddles, const Response& response, Time time, float* packed) {
   const Floats tag;
   const Angles angles = WrapAround(twiddles, packed);
   const std::size_t half = angles.half;
@@ -127,28 +125,6 @@ void FilterPacked(const Twiddles<float>& twiddles, const Response& response, Tim
   packed[half + 1] = middle_re * gain_im + packed[half + 1] * gain_re;
 }
 
-void PackGains(const Twiddles<double>& twiddles, const float* gains, double* packed) {
-  const hn::CappedTag<double, 8> tag;
-  const hn::Rebind<float, decltype(tag)> narrow;
-  const std::size_t half = twiddles.half;
-  for (std::size_t bin = 0; bin < half / 2; bin += hn::Lanes(tag)) {
-    const std::size_t mirror = MirrorStart(tag, half, bin);
-    auto low = hn::PromoteTo(tag, hn::LoadU(narrow, gains + bin));
-    auto high = hn::Reverse(tag, hn::PromoteTo(tag, hn::LoadU(narrow, gains + mirror)));
-    low = hn::Add(low, low);
-    high = hn::Add(high, high);
-    const auto even = hn::Add(low, high);
-    const auto odd = hn::Sub(low, high);
-    const auto minus_gap_re = hn::Mul(odd, hn::LoadU(tag, twiddles.sines.data() + bin));
-    const auto gap_im = hn::Mul(odd, hn::LoadU(tag, twiddles.cosines.data() + bin));
-    hn::StoreInterleaved2(hn::Sub(even, minus_gap_re), gap_im, tag, packed + 2 * bin);
-    hn::StoreInterleaved2(hn::Reverse(tag, hn::Add(even, minus_gap_re)), hn::Reverse(tag, gap_im),
-                          tag, packed + 2 * mirror);
-  }
-  packed[half] = 4.0 * gains[half / 2];
-  packed[half + 1] = 0;
-}
-
 }  // namespace HWY_NAMESPACE
 }  // namespace fsedeclip
 HWY_AFTER_NAMESPACE();
@@ -156,33 +132,22 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fsedeclip {
 
-template <typename Real>
-Twiddles<Real>::Twiddles(std::size_t half_size)
-    : half(half_size), sines(half / 2), cosines(half / 2) {
+Twiddles::Twiddles(std::size_t half_size) : half(half_size), sines(half / 2), cosines(half / 2) {
   for (std::size_t bin = 0; bin < half / 2; ++bin) {
     const double angle = std::numbers::pi * static_cast<double>(bin) / static_cast<double>(half);
-    sines[bin] = static_cast<Real>(std::sin(angle));
-    cosines[bin] = static_cast<Real>(std::cos(angle));
+    sines[bin] = static_cast<float>(std::sin(angle));
+    cosines[bin] = static_cast<float>(std::cos(angle));
   }
 }
 
-template struct Twiddles<float>;
-template struct Twiddles<double>;
-
 HWY_EXPORT(PackedPower);
-void PackedPower(const Twiddles<float>& twiddles, float* packed, float* power) {
+void PackedPower(const Twiddles& twiddles, float* packed, float* power) {
   HWY_DYNAMIC_DISPATCH(PackedPower)(twiddles, packed, power);
 }
 
 HWY_EXPORT(FilterPacked);
-void FilterPacked(const Twiddles<float>& twiddles, const Response& response, Time time,
-                  float* packed) {
+void FilterPacked(const Twiddles& twiddles, const Response& response, Time time, float* packed) {
   HWY_DYNAMIC_DISPATCH(FilterPacked)(twiddles, response, time, packed);
-}
-
-HWY_EXPORT(PackGains);
-void PackGains(const Twiddles<double>& twiddles, const float* gains, double* packed) {
-  HWY_DYNAMIC_DISPATCH(PackGains)(twiddles, gains, packed);
 }
 
 }  // namespace fsedeclip

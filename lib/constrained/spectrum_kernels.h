@@ -15,17 +15,16 @@ namespace fsedeclip {
 inline constexpr std::size_t kSpectrumPadding = 32;
 
 // Sine and cosine of each bin's frequency, up to a quarter of the sample rate.
-template <typename Real>
 struct Twiddles {
   explicit Twiddles(std::size_t half_size);
 
   std::size_t half;
-  AlignedVector<Real> sines;
-  AlignedVector<Real> cosines;
+  AlignedVector<float> sines;
+  AlignedVector<float> cosines;
 };
 
 // Writes four times the power of bins 0 to half.
-void PackedPower(const Twiddles<float>& twiddles, float* packed, float* power);
+void PackedPower(const Twiddles& twiddles, float* packed, float* power);
 
 // A filter's complex gains for bins 0 to half. The first and the last are real.
 struct Response {
@@ -39,10 +38,6 @@ enum class Time { kForwards, kBackwards };
 
 // With the two FFTs around it, gives 4 * half times the circularly filtered block. Backwards in
 // time is the transposed filter.
-void FilterPacked(const Twiddles<float>& twiddles, const Response& response, Time time,
-                  float* packed);
-
-// The packed spectrum that FilterPacked() would make of a unit impulse and these real gains.
-void PackGains(const Twiddles<double>& twiddles, const float* gains, double* packed);
+void FilterPacked(const Twiddles& twiddles, const Response& response, Time time, float* packed);
 
 }  // namespace fsedeclip

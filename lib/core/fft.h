@@ -8,11 +8,10 @@
 
 namespace fsedeclip {
 
-// An unnormalised complex transform in float or double. Its source is the only one that knows FFTW.
+// An unnormalised complex transform. Its source is the only one that knows FFTW.
 //
 // Many threads may transform at once. Input and output are different arrays that start where an
 // AlignedVector does; the input is preserved. Real data goes in as pairs of neighbours.
-template <typename Real>
 class Fft {
  public:
   explicit Fft(std::size_t size);
@@ -21,8 +20,8 @@ class Fft {
   ~Fft();
 
   // Both arrays hold `size` pairs of real and imaginary part.
-  void Forward(const Real* input, Real* output) const;
-  void Inverse(const Real* input, Real* output) const;
+  void Forward(const float* input, float* output) const;
+  void Inverse(const float* input, float* output) const;
 
  private:
   struct Plans;

@@ -24,7 +24,7 @@ class AnySizeFft {
 
  private:
   std::size_t size_;
-  Fft<float> fft_;
+  Fft fft_;
   AlignedVector<float> chirp_;   // exp(-i pi n^2 / size); empty for a power of two.
   AlignedVector<float> filter_;  // The spectrum of its conjugate, divided by the length.
 };

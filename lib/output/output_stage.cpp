@@ -15,8 +15,7 @@ template <typename Sample>
 Sample Saturate(double value) {
   constexpr Sample kLargest = std::numeric_limits<Sample>::max();
   const auto sample = static_cast<Sample>(value);  // Infinite if out of range.
-  const Sample raised = sample > -kLargest ? sample : -kLargest;
-  return raised < kLargest ? raised : kLargest;
+  return std::abs(sample) <= kLargest ? sample : std::copysign(kLargest, sample);
 }
 
 }  // namespace

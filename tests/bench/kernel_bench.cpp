@@ -30,7 +30,7 @@ SplitSpectrum WeightedSpectrum(const Signal& support) {
     weighted[2 * ((n + kBins) % kBins)] =
         static_cast<float>(support[n + kPaper.support] * std::pow(kPaper.rho, std::abs(n)));
   }
-  Fft<float>(kBins).Forward(weighted.data(), transformed.data());
+  Fft(kBins).Forward(weighted.data(), transformed.data());
   SplitSpectrum spectrum(kBins);
   spectrum.Assign(transformed.data());
   return spectrum;

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -48,7 +49,7 @@ TEST(SignalModel, TheGradientIsThatOfTheCost) {
   const BlockShape shape(kRateHz, 1024, 1024);
   const AlignedVector<float> block = Windowed(Speech(kRateHz, 0.1, 1), shape);
   AlignedVector<float> gradient(shape.size);
-  SignalModel model(kRateHz, shape.size);
+  SignalModel model(kRateHz, shape.size, 1);
   model.Fit(shape, block.data(), 1e-5F, gradient.data());
 
   for (const std::size_t index : {300, 511, 700}) {
@@ -60,6 +61,23 @@ TEST(SignalModel, TheGradientIsThatOfTheCost) {
     // The cost is a plain sum of squares, so its slope is twice the gradient.
     EXPECT_NEAR(slope / 2 / gradient[index], 1, 0.01) << index;
   }
+}
+
+TEST(SignalModel, TheLagsGiveTheCostOfAShortRunUnderEvenWeights) {
+  const BlockShape shape(48000, 2560, 2560);
+  const Signal noise = Noise(shape.size, 1, 2);
+  const AlignedVector<float> block(noise.begin(), noise.end());
+  AlignedVector<float> run(shape.size);
+  SignalModel model(48000, shape.size, 3);
+  model.Fit(shape, block.data(), 1, run.data());
+
+  std::ranges::fill(run, 0.0F);
+  run[1000] = 1;
+  run[1001] = -2;
+  run[1002] = 1;
+  const double* const lags = model.Lags(3);
+  const double cost = 6 * lags[0] - 8 * lags[1] + 2 * lags[2];
+  EXPECT_NEAR(model.Cost(run.data()) / cost / model.weights()[1001], 1, 0.1);
 }
 
 TEST(RunPreconditioner, InvertsTheMatrixOfEveryShorterRun) {

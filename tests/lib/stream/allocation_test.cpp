@@ -59,7 +59,7 @@ void ExpectNoAllocation(Config config, double seconds = kSeconds) {
 
 TEST(Allocation, TheCounterSeesNewFftwAndOtherThreads) {
   std::int64_t before = AllocationCount();
-  fftw_free(fftw_malloc(100));
+  fftwf_free(fftwf_malloc(100));
   EXPECT_GT(AllocationCount(), before);
 
   std::thread([&before] {
