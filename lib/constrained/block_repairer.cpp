@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "constrained/effort.h"
-#include "constrained/overshoot.h"
+#include "constrained/peak_shape.h"
 #include "constrained/vector_kernels.h"
 
 namespace fsedeclip {
@@ -96,6 +96,7 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, SparseBuffer<f
     if (!(say >= kLeastSay)) return true;
   }
 
+  GuessNewRuns(job, channel, 1 / input_peak);
   const double hop_share = static_cast<double>(job.hop_frames) / static_cast<double>(shape.size);
   const Effort effort = ChooseEffort(quality_, lost_share, hop_share);
   if (!solver_.Solve(shape, runs_, bounds_.data(), effort, block_.data())) return false;
@@ -149,6 +150,19 @@ bool BlockRepairer::Unwindow(const BlockShape& shape, float input_peak) {
     }
   }
   return true;
+}
+
+void BlockRepairer::GuessNewRuns(const BlockJob& job, const Channel& channel, float scale) {
+  for (const LostRun& run : runs_) {
+    const Frame first = job.begin + static_cast<Frame>(run.begin);
+    const std::size_t length = run.end - run.begin;
+    const bool whole = run.begin >= kGuessReach && run.end + kGuessReach <= job.shape->size;
+    const bool known =
+        channel.outcomes[first + static_cast<Frame>(length) - 1] == Outcome::kRebuilt;
+    if (run.side == 0 || !whole || known) continue;
+    GuessPeak(channel.samples.At(first), run.side, {&block_[run.begin], length});
+    for (std::size_t i = run.begin; i < run.end; ++i) block_[i] *= scale * job.shape->window[i];
+  }
 }
 
 void BlockRepairer::TameOvershoots(const BlockJob& job, const Channel& channel) {

@@ -43,6 +43,7 @@ class BlockRepairer {
   double FindRuns(const BlockJob& job, const Channel& channel);
   // Leaves the values for the channel in block_, and returns whether they are plausible.
   bool Unwindow(const BlockShape& shape, float input_peak);
+  void GuessNewRuns(const BlockJob& job, const Channel& channel, float scale);
   void TameOvershoots(const BlockJob& job, const Channel& channel);
   void Blend(const BlockJob& job, float say, Channel& channel, SparseBuffer<float>& says) const;
 

@@ -6,7 +6,7 @@ core_sources += files(
   'effort.cpp',
   'lag_transform.cpp',
   'model_kernels.cpp',
-  'overshoot.cpp',
+  'peak_shape.cpp',
   'run_preconditioner.cpp',
   'schedule.cpp',
   'signal_model.cpp',

@@ -78,6 +78,10 @@ TEST(Constrained, ChangesOnlyClippedSamplesAndOnlyOutwards) {
   }
 }
 
+TEST(Constrained, RestoresAToneOfWhichOnlyTheFlanksAreLeft) {
+  EXPECT_GT(GainDb(Told({.rate_hz = 48000}), Sine(48000, 0.5, 440, 4 * kLevel)), 15);
+}
+
 TEST(Constrained, CopesWithAStreamThatStartsAndEndsInMidWave) {
   const Signal tone = Sine(kRateHz, 0.1, 310, 0.5);
   EXPECT_GT(GainDb(Told(), Signal(tone.begin() + 7, tone.end() - 33)), 20);

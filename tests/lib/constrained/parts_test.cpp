@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "constrained/effort.h"
-#include "constrained/overshoot.h"
+#include "constrained/peak_shape.h"
 #include "constrained/run_preconditioner.h"
 #include "constrained/schedule.h"
 #include "constrained/signal_model.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "constrained/overshoot.h"
+#include "constrained/peak_shape.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,12 +7,30 @@
 namespace fsedeclip {
 namespace {
 
+// A first guess stays a little low, because flanks are steeper than the rest of a peak.
+constexpr float kGuessedClimb = 0.8F;
 // A real peak seldom passes its bound by more than the bound itself plus this share of what its
 // gentler flank would climb over the whole run. (A parabola climbs a quarter of that.)
 constexpr float kMostClimb = 0.8F;
 constexpr std::size_t kRunPerReach = 8;
 
 }  // namespace
+
+void GuessPeak(const float* signal, float side, std::span<float> peak) {
+  // The step onto the plateau may be cut short, so the one before it counts too.
+  const auto slope = [&](float edge, float near, float far) {
+    return std::max({side * (edge - near), side * (near - far), 0.0F});
+  };
+  const float* const last = signal + peak.size() - 1;
+  const auto length = static_cast<float>(peak.size());
+  const float climb =
+      kGuessedClimb * length *
+      std::min(slope(*signal, *(signal - 1), *(signal - 2)), slope(*last, last[1], last[2]));
+  for (std::size_t i = 0; i < peak.size(); ++i) {
+    const float position = (static_cast<float>(i) + 0.5F) / length;
+    peak[i] = signal[i] + side * climb * position * (1 - position);
+  }
+}
 
 std::size_t FlankReach(std::size_t run_length) { return run_length / kRunPerReach + 1; }
 
