@@ -26,6 +26,8 @@ constexpr float kTrustedBlend = 0.02F;
 // A value near its bound is more likely beyond it than on it. This many standard deviations set
 // how far it is eased away, which also keeps a rebuilt run from lying flat.
 constexpr float kEaseDeviations = 2;
+// The flanks of a shorter run may be noise, and the plateau is the better start.
+constexpr std::size_t kLeastGuessedLength = 6;
 // A long block has as much say as the short ones at this steadiness; the power makes the choice
 // nearly a switch. Under the least say it is not worth solving.
 constexpr double kEvenSteadiness = 1.05;
@@ -156,10 +158,11 @@ void BlockRepairer::GuessNewRuns(const BlockJob& job, const Channel& channel, fl
   for (const LostRun& run : runs_) {
     const Frame first = job.begin + static_cast<Frame>(run.begin);
     const std::size_t length = run.end - run.begin;
-    const bool whole = run.begin >= kGuessReach && run.end + kGuessReach <= job.shape->size;
+    const std::size_t reach = FlankReach(length);
+    const bool whole = run.begin >= reach && run.end + reach <= job.shape->size;
     const bool known =
         channel.outcomes[first + static_cast<Frame>(length) - 1] == Outcome::kRebuilt;
-    if (run.side == 0 || !whole || known) continue;
+    if (run.side == 0 || !whole || known || length < kLeastGuessedLength) continue;
     GuessPeak(channel.samples.At(first), run.side, {&block_[run.begin], length});
     for (std::size_t i = run.begin; i < run.end; ++i) block_[i] *= scale * job.shape->window[i];
   }

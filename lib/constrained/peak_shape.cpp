@@ -7,8 +7,8 @@
 namespace fsedeclip {
 namespace {
 
-// A first guess stays a little low, because flanks are steeper than the rest of a peak.
-constexpr float kGuessedClimb = 0.8F;
+// The slopes read low, because the plateau cuts the last step of a flank short.
+constexpr float kGuessedClimb = 1.2F;
 // A real peak seldom passes its bound by more than the bound itself plus this share of what its
 // gentler flank would climb over the whole run. (A parabola climbs a quarter of that.)
 constexpr float kMostClimb = 0.8F;
@@ -17,22 +17,24 @@ constexpr std::size_t kRunPerReach = 8;
 }  // namespace
 
 void GuessPeak(const float* signal, float side, std::span<float> peak) {
-  // The step onto the plateau may be cut short, so the one before it counts too.
+  // The gentler of a near and a far slope, so that noise on a flank does not pass for steepness.
+  const std::size_t reach = FlankReach(peak.size());
   const auto slope = [&](float edge, float near, float far) {
-    return std::max({side * (edge - near), side * (near - far), 0.0F});
+    return std::max(
+        std::min(side * (edge - near) / 2, side * (edge - far) / static_cast<float>(reach)), 0.0F);
   };
   const float* const last = signal + peak.size() - 1;
   const auto length = static_cast<float>(peak.size());
-  const float climb =
-      kGuessedClimb * length *
-      std::min(slope(*signal, *(signal - 1), *(signal - 2)), slope(*last, last[1], last[2]));
+  const float climb = kGuessedClimb * length *
+                      std::min(slope(*signal, *(signal - 2), *(signal - reach)),
+                               slope(*last, last[2], last[reach]));
   for (std::size_t i = 0; i < peak.size(); ++i) {
     const float position = (static_cast<float>(i) + 0.5F) / length;
     peak[i] = signal[i] + side * climb * position * (1 - position);
   }
 }
 
-std::size_t FlankReach(std::size_t run_length) { return run_length / kRunPerReach + 1; }
+std::size_t FlankReach(std::size_t run_length) { return run_length / kRunPerReach + 2; }
 
 void TameOvershoot(const float* signal, std::span<const float> bounds, float side,
                    std::span<float> peak) {

@@ -8,13 +8,12 @@
 
 namespace fsedeclip {
 
+// How many neighbours the two functions below read on each side of a run of this length.
+std::size_t FlankReach(std::size_t run_length);
+
 // A parabola that continues the gentler flank. A solve that starts from the plateau instead can
 // take the distortion of heavy clipping for partials, and keep it.
-inline constexpr std::size_t kGuessReach = 2;  // Neighbours that it reads on each side.
 void GuessPeak(const float* signal, float side, std::span<float> peak);
-
-// How far from the ends of a run of this length TameOvershoot() reads.
-std::size_t FlankReach(std::size_t run_length);
 
 // Shrinks a rebuilt peak that is far higher than its gentler flank makes likely, and leaves others
 // almost as they are. Where a slow rise ends in a glottal closure, the model tends to mirror the
