@@ -82,12 +82,6 @@ TEST(Constrained, RestoresAToneOfWhichOnlyTheFlanksAreLeft) {
   EXPECT_GT(GainDb(Told({.rate_hz = 48000}), Sine(48000, 0.5, 440, 4 * kLevel)), 15);
 }
 
-TEST(Constrained, DoesNotTakeHissOnABassNoteForSteepFlanks) {
-  Signal note = Sine(48000, 0.5, 60, 3 * kLevel);
-  std::ranges::transform(note, Noise(note.size(), 0.1, 1), note.begin(), std::plus());
-  EXPECT_GT(GainDb(Told({.rate_hz = 48000}), note), 3);
-}
-
 TEST(Constrained, CopesWithAStreamThatStartsAndEndsInMidWave) {
   const Signal tone = Sine(kRateHz, 0.1, 310, 0.5);
   EXPECT_GT(GainDb(Told(), Signal(tone.begin() + 7, tone.end() - 33)), 20);

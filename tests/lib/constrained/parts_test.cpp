@@ -154,15 +154,34 @@ TEST(Steadiness, TellsAToneFromNoiseAndFromAClick) {
   EXPECT_LT(measure(click), 0.6);
 }
 
-// The height over a bound of 1 of a 20-sample parabola, tamed between flanks of these slopes.
-float TamedExcess(float excess, float rising_slope, float falling_slope) {
-  constexpr int kLength = 20;
-  constexpr int kFlank = 8;
+constexpr int kLength = 40;
+constexpr int kFlank = 8;
+
+// A plateau at 1 between straight flanks.
+Signal Plateau(float rising_slope, float falling_slope) {
   Signal signal(kLength + 2 * kFlank, 1);
   for (int i = 0; i < kFlank; ++i) {
     signal[kFlank - 1 - i] -= rising_slope * static_cast<float>(i + 1);
     signal[kFlank + kLength + i] -= falling_slope * static_cast<float>(i + 1);
   }
+  return signal;
+}
+
+TEST(PeakShape, AGuessFollowsTheGentlerFlankAndIgnoresHissOnIt) {
+  Signal signal = Plateau(0.01F, 0.2F);
+  Signal peak(kLength);
+  GuessPeak(&signal[kFlank], 1, peak);
+  EXPECT_NEAR(Peak(peak), 1 + 0.01 * kLength / 4, 0.03);
+
+  signal[kFlank - 1] = signal[kFlank - 2] = 0.5F;
+  Signal with_hiss(kLength);
+  GuessPeak(&signal[kFlank], 1, with_hiss);
+  EXPECT_NEAR(Peak(with_hiss), Peak(peak), 1e-3);
+}
+
+// The height over the plateau of a parabola, once tamed.
+float TamedExcess(float excess, float rising_slope, float falling_slope) {
+  const Signal signal = Plateau(rising_slope, falling_slope);
   Signal peak;
   for (int i = 0; i < kLength; ++i) {
     const float position = static_cast<float>(i) / (kLength - 1);
@@ -172,10 +191,10 @@ float TamedExcess(float excess, float rising_slope, float falling_slope) {
   return static_cast<float>(Peak(peak)) - 1;
 }
 
-TEST(Overshoot, APeakIsHeldToWhatItsGentlerFlankSupports) {
+TEST(PeakShape, APeakIsHeldToWhatItsGentlerFlankSupports) {
   EXPECT_NEAR(TamedExcess(5, 1, 1), 5, 0.05);
-  EXPECT_NEAR(TamedExcess(0.2F, 0.02F, 1), 0.2, 0.002);
-  EXPECT_LT(TamedExcess(5, 0.02F, 1), 1.4);
+  EXPECT_NEAR(TamedExcess(0.2F, 0.01F, 1), 0.2, 0.002);
+  EXPECT_LT(TamedExcess(5, 0.01F, 1), 1.4);
 }
 
 }  // namespace
