@@ -60,8 +60,8 @@ bool BlockJob::IsNeeded(const Channel& channel) const {
   const Frame end = begin + static_cast<Frame>(shape->size);
   bool needed = false;
   channel.ForEachRun(std::max(begin, open_begin), end, [&](Frame run_begin, Frame run_end) {
-    if (!IsLost(channel.marks[run_begin]) || channel.outcomes[run_begin] == Outcome::kLeftAlone)
-      return;
+    if (!IsLost(channel.marks[run_begin])) return;
+    if (channel.outcomes[run_begin] == Outcome::kLeftAlone) return;
     for (Frame frame = run_begin; frame < run_end && !needed; ++frame) {
       needed = shape->blend[frame - begin] >= kLeastUsefulBlend;
     }
@@ -191,9 +191,11 @@ void BlockRepairer::Blend(const BlockJob& job, float say, Channel& channel,
       const Frame frame = job.begin + static_cast<Frame>(i);
       Outcome& outcome = channel.outcomes[frame];
       float& estimate = channel.estimate[frame];
-      // Detection reopens a sample whose mark it changes, which voids the earlier blocks' say.
+      // Detection reopens a sample whose mark it changes, which voids the earlier blocks' say. One
+      // that is left alone may never have had any; its estimate only serves the model.
       says[frame] = (outcome == Outcome::kOpen ? 0 : says[frame]) + say * blend;
-      estimate += (block_[i] - estimate) * (say * blend / says[frame]);
+      const float share = outcome == Outcome::kLeftAlone ? blend : say * blend / says[frame];
+      estimate += (block_[i] - estimate) * share;
       if (job.max_peak > 0) estimate = std::clamp(estimate, -job.max_peak, job.max_peak);
       if (run.side * (estimate - channel.bounds[frame]) < 0) estimate = channel.bounds[frame];
 

@@ -102,6 +102,16 @@ TEST(Declipper, LeavesALongPlateauAloneAtAnyLookahead) {
   }
 }
 
+TEST(Declipper, AnEarlierStreamLeavesNoTraceBesideAPlateauLeftAlone) {
+  const Config config{.rate_hz = kRateHz, .controls = {.threshold = 0.3}};
+  Signal input = Clipped(Music(kRateHz, 0.5, 1), 0.3F);
+  std::fill_n(&input[100], 600, 0.3F);
+  Declipper used;
+  ASSERT_EQ(used.Configure(config), Error::kNone);
+  Process(used, 1, Clipped(Music(kRateHz, 0.5, 2), 0.3F));
+  EXPECT_EQ(Process(used, 1, input), Declip(config, input));
+}
+
 TEST(Declipper, RebuildsSamplesThatAreNotFiniteAndZeroesALongStretch) {
   const Signal clean = Music(kRateHz, 1, 1);
   Signal damaged = clean;
