@@ -70,9 +70,8 @@ bool BlockJob::IsNeeded(const Channel& channel) const {
 }
 
 BlockRepairer::BlockRepairer(int rate_hz, int quality, std::size_t largest_block)
-    : quality_(quality),
-      edge_frames_(FramesIn(kEdgeMs, rate_hz)),
-      revise_frames_(FramesIn(kReviseMs, rate_hz)),
+    : rate_hz_(rate_hz),
+      quality_(quality),
       solver_(rate_hz, largest_block),
       steadiness_(largest_block),
       block_(largest_block),
@@ -111,24 +110,26 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, SparseBuffer<f
 double BlockRepairer::FindRuns(const BlockJob& job, const Channel& channel) {
   const BlockShape& shape = *job.shape;
   const Frame end = job.begin + static_cast<Frame>(shape.size);
+  const Frame edge_frames = FramesIn(kEdgeMs, rate_hz_);
+  const Frame revise_frames = FramesIn(kReviseMs, rate_hz_);
   float lost_energy = 0;
   runs_.clear();
   const auto add_run = [&](Frame run_begin, Frame run_end, float side) {
     const auto first = static_cast<std::size_t>(std::clamp(run_begin, job.begin, end) - job.begin);
     const auto last = static_cast<std::size_t>(std::clamp(run_end, job.begin, end) - job.begin);
-    const bool settled = run_end < job.open_begin - revise_frames_ && first < last &&
+    const bool settled = run_end < job.open_begin - revise_frames && first < last &&
                          channel.outcomes[job.begin + static_cast<Frame>(first)] != Outcome::kOpen;
     if (first < last && !settled) runs_.push_back({first, last, side});
     for (std::size_t i = first; i < last; ++i) lost_energy += shape.blend[i];
   };
 
-  add_run(-edge_frames_, 0, 0);
+  add_run(-edge_frames, 0, 0);
   channel.ForEachRun(std::max<Frame>(job.begin, 0), std::min(end, job.audio_end),
                      [&](Frame run_begin, Frame run_end) {
                        const Mark mark = channel.marks[run_begin];
                        if (IsLost(mark)) add_run(run_begin, run_end, SideOf(mark));
                      });
-  add_run(job.audio_end, job.audio_end + edge_frames_, 0);
+  add_run(job.audio_end, job.audio_end + edge_frames, 0);
   return lost_energy / shape.window_energy;
 }
 
@@ -163,7 +164,7 @@ void BlockRepairer::GuessNewRuns(const BlockJob& job, const Channel& channel, fl
     const bool known =
         channel.outcomes[first + static_cast<Frame>(length) - 1] == Outcome::kRebuilt;
     if (run.side == 0 || !whole || known || length < kLeastGuessedLength) continue;
-    GuessPeak(channel.samples.At(first), run.side, {&block_[run.begin], length});
+    GuessPeak(channel.samples.At(first), run.side, rate_hz_, {&block_[run.begin], length});
     for (std::size_t i = run.begin; i < run.end; ++i) block_[i] *= scale * job.shape->window[i];
   }
 }

@@ -47,9 +47,8 @@ class BlockRepairer {
   void TameOvershoots(const BlockJob& job, const Channel& channel);
   void Blend(const BlockJob& job, float say, Channel& channel, SparseBuffer<float>& says) const;
 
+  int rate_hz_;
   int quality_;
-  Frame edge_frames_;
-  Frame revise_frames_;
   BlockSolver solver_;
   SteadinessMeter steadiness_;
   std::vector<LostRun> runs_;

@@ -9,6 +9,9 @@ namespace {
 
 // The slopes read low, because the plateau cuts the last step of a flank short.
 constexpr float kGuessedClimb = 1.2F;
+// A flank says little of what comes later than this: a long run may be the top of a square bass,
+// and the solve does not take back a guess that is too high.
+constexpr float kLongestClimbMs = 1.5F;
 // A real peak seldom passes its bound by more than the bound itself plus this share of what its
 // gentler flank would climb over the whole run. (A parabola climbs a quarter of that.)
 constexpr float kMostClimb = 0.8F;
@@ -16,7 +19,7 @@ constexpr std::size_t kRunPerReach = 8;
 
 }  // namespace
 
-void GuessPeak(const float* signal, float side, std::span<float> peak) {
+void GuessPeak(const float* signal, float side, int rate_hz, std::span<float> peak) {
   // The gentler of a near and a far slope, so that noise on a flank does not pass for steepness.
   const std::size_t reach = FlankReach(peak.size());
   const auto slope = [&](float edge, float near, float far) {
@@ -25,7 +28,8 @@ void GuessPeak(const float* signal, float side, std::span<float> peak) {
   };
   const float* const last = signal + peak.size() - 1;
   const auto length = static_cast<float>(peak.size());
-  const float climb = kGuessedClimb * length *
+  const float climb_frames = std::min(length, kLongestClimbMs * static_cast<float>(rate_hz) / 1000);
+  const float climb = kGuessedClimb * climb_frames *
                       std::min(slope(*signal, *(signal - 2), *(signal - reach)),
                                slope(*last, last[2], last[reach]));
   for (std::size_t i = 0; i < peak.size(); ++i) {

@@ -13,7 +13,7 @@ std::size_t FlankReach(std::size_t run_length);
 
 // A parabola that continues the gentler flank. A solve that starts from the plateau instead can
 // take the distortion of heavy clipping for partials, and keep it.
-void GuessPeak(const float* signal, float side, std::span<float> peak);
+void GuessPeak(const float* signal, float side, int rate_hz, std::span<float> peak);
 
 // Shrinks a rebuilt peak that is far higher than its gentler flank makes likely, and leaves others
 // almost as they are. Where a slow rise ends in a glottal closure, the model tends to mirror the

@@ -82,6 +82,14 @@ TEST(Constrained, RestoresAToneOfWhichOnlyTheFlanksAreLeft) {
   EXPECT_GT(GainDb(Told({.rate_hz = 48000}), Sine(48000, 0.5, 440, 4 * kLevel)), 15);
 }
 
+TEST(Constrained, DoesNotTurnASquareBassIntoASine) {
+  Signal bass = Sine(48000, 0.5, 70, 1);
+  for (float& sample : bass) sample = 1.5F * kLevel * std::tanh(4 * sample);
+  const Signal hiss = Noise(bass.size(), 0.003, 1);
+  std::ranges::transform(bass, hiss, bass.begin(), std::plus());
+  EXPECT_GT(GainDb(Told({.rate_hz = 48000}), bass), 0);
+}
+
 TEST(Constrained, CopesWithAStreamThatStartsAndEndsInMidWave) {
   const Signal tone = Sine(kRateHz, 0.1, 310, 0.5);
   EXPECT_GT(GainDb(Told(), Signal(tone.begin() + 7, tone.end() - 33)), 20);

@@ -170,12 +170,12 @@ Signal Plateau(float rising_slope, float falling_slope) {
 TEST(PeakShape, AGuessFollowsTheGentlerFlankAndIgnoresHissOnIt) {
   Signal signal = Plateau(0.01F, 0.2F);
   Signal peak(kLength);
-  GuessPeak(&signal[kFlank], 1, peak);
+  GuessPeak(&signal[kFlank], 1, 48000, peak);
   EXPECT_NEAR(Peak(peak), 1 + 0.01 * kLength / 4, 0.03);
 
   signal[kFlank - 1] = signal[kFlank - 2] = 0.5F;
   Signal with_hiss(kLength);
-  GuessPeak(&signal[kFlank], 1, with_hiss);
+  GuessPeak(&signal[kFlank], 1, 48000, with_hiss);
   EXPECT_NEAR(Peak(with_hiss), Peak(peak), 1e-3);
 }
 
