@@ -14,7 +14,7 @@ namespace {
 // The preconditioner's work for each sample grows with the length of its piece. Longer pieces than
 // this gain little, and they shorten further to keep the mean over the block within the second.
 constexpr std::size_t kLongestPiece = 128;
-constexpr std::size_t kMeanPiece = 80;
+constexpr std::size_t kMeanPiece = 64;
 
 void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* block) {
   for (const LostRun& run : runs) {

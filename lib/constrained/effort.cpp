@@ -20,9 +20,9 @@ struct Slide {
 
   [[nodiscard]] double At(double position) const { return std::lerp(light, heavy, position); }
 };
-constexpr Slide kRounds{4, 11};
+constexpr Slide kRounds{4, 9};
 constexpr int kLeastRounds = 2;
-constexpr double kStepsPerRound = 10;
+constexpr double kStepsPerRound = 9;
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are
 // mended, so a round must go on for longer.
 constexpr Slide kToleranceDecades{1.2, 4};
