@@ -162,7 +162,6 @@ void Engine::Reset() {
   if (appended_ == 0) return;
   for (Channel& channel : channels_) channel.Reset();
   for (Detector& detector : detectors_) detector.Reset();
-  method_->Reset();
   output_.Reset();
   pushed_ = 0;
   appended_ = 0;

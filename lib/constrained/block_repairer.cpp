@@ -44,6 +44,12 @@ float SideOf(Mark mark) {
   return mark == Mark::kClippedLow ? -1 : 0;
 }
 
+// Whether a run is a clipped peak whose flanks lie within the block.
+bool HasFlanks(const LostRun& run, const BlockShape& shape) {
+  const std::size_t reach = FlankReach(run.end - run.begin);
+  return run.side != 0 && run.begin >= reach && run.end + reach <= shape.size;
+}
+
 // The share of the window's energy that lies within the stream.
 double AudioShare(const BlockJob& job) {
   const AlignedVector<float>& blend = job.shape->blend;
@@ -159,11 +165,9 @@ void BlockRepairer::GuessNewRuns(const BlockJob& job, const Channel& channel, fl
   for (const LostRun& run : runs_) {
     const Frame first = job.begin + static_cast<Frame>(run.begin);
     const std::size_t length = run.end - run.begin;
-    const std::size_t reach = FlankReach(length);
-    const bool whole = run.begin >= reach && run.end + reach <= job.shape->size;
     const bool known =
         channel.outcomes[first + static_cast<Frame>(length) - 1] == Outcome::kRebuilt;
-    if (run.side == 0 || !whole || known || length < kLeastGuessedLength) continue;
+    if (!HasFlanks(run, *job.shape) || known || length < kLeastGuessedLength) continue;
     GuessPeak(channel.samples.At(first), run.side, rate_hz_, {&block_[run.begin], length});
     for (std::size_t i = run.begin; i < run.end; ++i) block_[i] *= scale * job.shape->window[i];
   }
@@ -173,10 +177,8 @@ void BlockRepairer::TameOvershoots(const BlockJob& job, const Channel& channel) 
   const AlignedVector<float>& blend = job.shape->blend;
   for (const LostRun& run : runs_) {
     const std::size_t length = run.end - run.begin;
-    const std::size_t reach = FlankReach(length);
-    const bool whole = run.begin >= reach && run.end + reach <= blend.size() &&
-                       std::min(blend[run.begin], blend[run.end - 1]) >= kLeastBlend;
-    if (run.side == 0 || !whole) continue;
+    const bool usable = std::min(blend[run.begin], blend[run.end - 1]) >= kLeastBlend;
+    if (!HasFlanks(run, *job.shape) || !usable) continue;
     const Frame first = job.begin + static_cast<Frame>(run.begin);
     TameOvershoot(channel.estimate.At(first), {channel.bounds.At(first), length}, run.side,
                   {&block_[run.begin], length});

@@ -22,7 +22,6 @@ class ConstrainedMethod : public RepairMethod {
 
   int Repair(std::span<Channel> channels, const Step& step, float max_peak,
              ThreadPool& pool) override;
-  void Reset() override {}  // Says count only for outcomes that the channels have now forgotten.
 
  private:
   void ListBlocks(const Step& step, float max_peak);

@@ -39,7 +39,7 @@ void SignalModel::Fit(const BlockShape& shape, const float* block, float floor, 
   shape_ = &shape;
   shape.fft.Forward(block, packed_.data());
   FitFilter(floor);
-  Excite(packed_.data());
+  Excite();
   FitWeights();
   sample_cost_ = Weigh(weights_.data(), shape.size, excitation_.data()) / shape.window_energy;
   Gradient(gradient);
@@ -82,14 +82,14 @@ void SignalModel::FitWeights() {
               size, weights_.data());
 }
 
-void SignalModel::Excite(float* packed) {
-  FilterPacked(shape_->twiddles, whitening_, Time::kForwards, packed);
-  shape_->fft.Inverse(packed, excitation_.data());
+void SignalModel::Excite() {
+  FilterPacked(shape_->twiddles, whitening_, Time::kForwards, packed_.data());
+  shape_->fft.Inverse(packed_.data(), excitation_.data());
 }
 
 double SignalModel::Cost(const float* direction) {
   shape_->fft.Forward(direction, packed_.data());
-  Excite(packed_.data());
+  Excite();
   return Weigh(weights_.data(), shape_->size, excitation_.data());
 }
 

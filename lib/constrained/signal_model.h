@@ -38,7 +38,7 @@ class SignalModel {
  private:
   void FitFilter(float floor);
   void FitWeights();
-  void Excite(float* packed);
+  void Excite();
 
   const BlockShape* shape_ = nullptr;
   std::size_t blur_frames_;

@@ -10,6 +10,7 @@
 namespace fsedeclip {
 
 // Finds values for the lost samples of every channel. Only the constructor may allocate.
+// What a method keeps between steps counts only through a channel's outcomes, so it needs no reset.
 //
 // A method also has a static `Timing Plan(const Config&, Frame delay_frames)`, in which hop and
 // pending frames add up to no more than the delay, and the pending ones are at least half of it.
@@ -25,8 +26,6 @@ class RepairMethod {
   // within `max_peak` unless that is 0 or under the bound. Returns the number of fits that failed.
   virtual int Repair(std::span<Channel> channels, const Step& step, float max_peak,
                      ThreadPool& pool) = 0;
-
-  virtual void Reset() = 0;
 };
 
 }  // namespace fsedeclip

@@ -21,9 +21,6 @@ class FseMethod : public RepairMethod {
   int Repair(std::span<Channel> channels, const Step& step, float max_peak,
              ThreadPool& pool) override;
 
-  // All that outlasts a step is in the channels.
-  void Reset() override {}
-
  private:
   // Lost samples of one channel that are out of the reach of all other clusters.
   struct Cluster {
