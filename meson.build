@@ -17,6 +17,6 @@ add_project_arguments(
 
 subdir('lib')
 subdir('gst')
-subdir('tools')
+subdir('frontends')
 subdir('examples')
 subdir('tests')

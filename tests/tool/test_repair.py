@@ -144,7 +144,7 @@ def test_an_installed_plugin_is_not_loaded() -> None:
 
 def test_the_manuals_cover_every_flag_and_key() -> None:
     page = (ROOT / "docs/tool.md").read_text()
-    man = (ROOT / "tools/cli/fsedeclip.1").read_text().replace("\\-", "-")
+    man = (ROOT / "frontends/cli/fsedeclip.1").read_text().replace("\\-", "-")
     flags = set(re.findall(r"--[a-z-]+", run("--help").stdout))
     assert flags == set(re.findall(r"--[a-z][a-z-]+", page)) == set(re.findall(r"--[a-z-]+", man))
     report = succeed("--analyze", "in.wav")
