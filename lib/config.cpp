@@ -57,7 +57,7 @@ const char* Describe(Error error) noexcept {
     case Error::kOutOfResources:
       return "out of memory or threads";
     case Error::kRate:
-      return "the sample rate must be from 8000 to 192000 Hz";
+      return "the sample rate must be from 4000 to 768000 Hz";
     case Error::kChannels:
       return "the number of channels must be from 1 to 64";
     case Error::kMethod:
@@ -67,7 +67,7 @@ const char* Describe(Error error) noexcept {
     case Error::kQuality:
       return "quality must be from 0 to 10";
     case Error::kThreads:
-      return "the number of threads must be from 0 (automatic) to 64";
+      return "the number of threads (n-threads) must be from 0 (automatic) to 64";
     case Error::kThreshold:
       return "threshold must be a linear level from 0 (automatic) to 1000";
     case Error::kNegativeThreshold:
@@ -92,6 +92,16 @@ const char* Describe(Error error) noexcept {
       return "fse-fft-size must be even, from 16 to 32768, and more than twice fse-support";
     case Error::kFseIterations:
       return "fse-iterations must be from 1 to 100000";
+    case Error::kUnknownSetting:
+      return "there is no setting of that name";
+    case Error::kUnknownPreset:
+      return "preset must be live, speech, music, restore or paper";
+    case Error::kLimiter:
+      return "limiter must be true or false";
+    case Error::kBypass:
+      return "bypass must be true or false";
+    case Error::kJointChannels:
+      return "joint-channels must be true or false";
   }
   return "unknown error";
 }

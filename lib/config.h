@@ -5,6 +5,15 @@
 
 namespace fsedeclip {
 
+// Every setting. The layout of Config is frozen, so a new one goes here and in api/settings.cpp.
+struct EngineConfig : Config {
+  bool joint_channels = true;  // Channels that resemble each other help to rebuild each other.
+
+  bool operator==(const EngineConfig&) const = default;
+};
+
+[[nodiscard]] EngineConfig ToEngineConfig(const Settings& settings) noexcept;
+
 // The first fault in `controls`, or Error::kNone.
 [[nodiscard]] Error ValidateControls(const Controls& controls) noexcept;
 

@@ -3,8 +3,10 @@
 
 #include <exception>
 
+#include "api/statistics.h"
 #include "config.h"
 #include "engine.h"
+#include "fsedeclip/settings.h"
 
 namespace fsedeclip {
 
@@ -17,10 +19,12 @@ Declipper::Declipper(Declipper&& other) noexcept = default;
 Declipper& Declipper::operator=(Declipper&& other) noexcept = default;
 Declipper::~Declipper() = default;
 
-Error Declipper::Configure(const Config& config) noexcept {
-  if (const Error error = Validate(config); error != Error::kNone) return error;
+Error Declipper::Configure(const Config& config) noexcept { return Configure(Settings(config)); }
+
+Error Declipper::ConfigureFrom(const Settings& settings) noexcept {
+  if (const Error error = settings.Validate(); error != Error::kNone) return error;
   try {
-    state_ = std::make_unique<State>(config);
+    state_ = std::make_unique<State>(ToEngineConfig(settings));
   } catch (const std::exception&) {
     return Error::kOutOfResources;
   }
@@ -64,6 +68,10 @@ std::size_t Declipper::latency_frames() const noexcept {
 
 Statistics Declipper::statistics() const noexcept {
   return state_ ? state_->statistics() : Statistics{};
+}
+
+std::optional<double> Declipper::statistic(std::string_view name) const noexcept {
+  return StatisticByName(statistics(), name);
 }
 
 Levels Declipper::levels(int channel) const noexcept {

@@ -19,12 +19,13 @@ constexpr int kMostAutomaticThreads = 8;
 
 Frame Latency(const Config& config) { return static_cast<Frame>(LatencyFrames(config)); }
 
-Timing PlanMethod(const Config& config, Frame delay_frames) {
+Timing PlanMethod(const EngineConfig& config, Frame delay_frames) {
   return config.method == Method::kFse ? FseMethod::Plan(config, delay_frames)
                                        : ConstrainedMethod::Plan(config, delay_frames);
 }
 
-std::unique_ptr<RepairMethod> MakeMethod(const Config& config, const Timing& timing, int threads) {
+std::unique_ptr<RepairMethod> MakeMethod(const EngineConfig& config, const Timing& timing,
+                                         int threads) {
   if (config.method == Method::kFse) return std::make_unique<FseMethod>(config, timing, threads);
   return std::make_unique<ConstrainedMethod>(config, timing, threads);
 }
@@ -51,7 +52,7 @@ Frame ChannelFrames(const Config& config, const Timing& timing, Frame capacity_f
 
 }  // namespace
 
-Engine::Engine(const Config& config)
+Engine::Engine(const EngineConfig& config)
     : config_(config),
       limiter_frames_(config.limiter ? Limiter::LookaheadFrames(config.rate_hz, Latency(config))
                                      : 0),

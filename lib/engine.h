@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "config.h"
 #include "core/channel.h"
 #include "core/repair_method.h"
 #include "core/step.h"
@@ -20,7 +21,7 @@ namespace fsedeclip {
 // It takes a valid Config, and keeps the promises of Declipper's calls of the same names.
 class Engine {
  public:
-  explicit Engine(const Config& config);
+  explicit Engine(const EngineConfig& config);
 
   void SetControls(const Controls& controls);
   template <typename Sample>
@@ -30,7 +31,7 @@ class Engine {
   void Drain();
   void Reset();
 
-  [[nodiscard]] const Config& config() const { return config_; }
+  [[nodiscard]] const EngineConfig& config() const { return config_; }
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
   [[nodiscard]] std::span<const Levels> levels() const { return levels_; }
   void ResetStatistics();
@@ -45,7 +46,7 @@ class Engine {
               Frame frames);
   void RunStep();
 
-  Config config_;
+  EngineConfig config_;
   Frame limiter_frames_;
   Timing timing_;
   Frame capacity_frames_;  // The most that are pushed and not yet pulled.

@@ -7,6 +7,7 @@ core_deps = [
 ]
 
 core_sources = files('config.cpp', 'declipper.cpp', 'engine.cpp')
+subdir('api')
 subdir('core')
 subdir('detect')
 subdir('fse')
@@ -47,5 +48,5 @@ libfsedeclip = library(
 fsedeclip_dep = declare_dependency(link_with: libfsedeclip, include_directories: public_include)
 meson.override_dependency('fsedeclip', fsedeclip_dep)
 
-install_headers('include/fsedeclip/declipper.h', subdir: 'fsedeclip')
+install_subdir('include/fsedeclip', install_dir: get_option('includedir'))
 import('pkgconfig').generate(libfsedeclip, description: 'Streaming audio declipper')

@@ -1,12 +1,18 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 // The public interface of libfsedeclip. A frame is one sample of every channel; levels are linear,
 // with full scale at 1.
+//
+// The layout of the structures here is frozen, and Error only grows at its end. Newer settings, and
+// the presets, are reached by name through settings.h.
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
+#include <string_view>
 
 #define FSEDECLIP_API __attribute__((visibility("default")))
 
@@ -21,7 +27,7 @@ struct Range {
   [[nodiscard]] constexpr bool Contains(T value) const { return value >= min && value <= max; }
 };
 
-inline constexpr Range<int> kRateHzRange{8000, 192000};
+inline constexpr Range<int> kRateHzRange{4000, 768000};
 inline constexpr Range<int> kChannelsRange{1, 64};
 inline constexpr Range<int> kLookaheadMsRange{5, 500};
 inline constexpr Range<int> kQualityRange{0, 10};
@@ -107,6 +113,11 @@ enum class Error {
   kFseSupport,
   kFseFftSize,
   kFseIterations,
+  kUnknownSetting,
+  kUnknownPreset,
+  kLimiter,
+  kBypass,
+  kJointChannels,
 };
 
 // One line that names the setting and what it accepts. The text is static.
@@ -137,6 +148,8 @@ struct Levels {
   double negative = 0;
 };
 
+class Settings;
+
 // Finds clipped peaks in a stream of interleaved frames and rebuilds them.
 //
 // Output frame n is input frame n, and the output does not depend on the sizes of the calls or on
@@ -157,6 +170,11 @@ class FSEDECLIP_API Declipper {
   // Starts afresh with `config`. On an error nothing changes. Until the first success, Push() and
   // Pull() move no frames.
   [[nodiscard]] Error Configure(const Config& config) noexcept;
+  // A template, so that a list in braces still means a Config.
+  template <std::same_as<Settings> NamedSettings>
+  [[nodiscard]] Error Configure(const NamedSettings& settings) noexcept {
+    return ConfigureFrom(settings);
+  }
 
   // Takes effect at the next frame pushed, and so leaves with that frame. Gain, bypass and monitor
   // fade over 5 ms, unless the stream has yet to start. The others act on whole blocks, and may
@@ -184,10 +202,14 @@ class FSEDECLIP_API Declipper {
 
   // Since Configure() or ResetStatistics().
   [[nodiscard]] Statistics statistics() const noexcept;
+  // Empty unless `name` is among StatisticNames().
+  [[nodiscard]] std::optional<double> statistic(std::string_view name) const noexcept;
   [[nodiscard]] Levels levels(int channel) const noexcept;
   void ResetStatistics() noexcept;
 
  private:
+  Error ConfigureFrom(const Settings& settings) noexcept;
+
   struct State;
   std::unique_ptr<State> state_;
 };

@@ -24,7 +24,8 @@ TEST(Declipper, NamesTheSettingThatItRefuses) {
     const char* name;
   };
   const std::vector<Case> cases{
-      {{.rate_hz = 7999}, Error::kRate, "rate"},
+      {{.rate_hz = 3999}, Error::kRate, "rate"},
+      {{.rate_hz = 768001}, Error::kRate, "rate"},
       {{.channels = 65}, Error::kChannels, "channels"},
       {{.lookahead_ms = 4}, Error::kLookahead, "lookahead"},
       {{.quality = 11}, Error::kQuality, "quality"},

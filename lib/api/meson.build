@@ -1,0 +1,1 @@
+core_sources += files('presets.cpp', 'settings.cpp', 'statistics.cpp')
