@@ -2,6 +2,7 @@
 #include "constrained/lag_transform.h"
 
 #include <algorithm>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "constrained/lag_transform.cpp"
@@ -13,49 +14,68 @@ namespace fsedeclip {
 namespace HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+#if HWY_HAVE_FLOAT64
+
 constexpr hn::CappedTag<double, LagTransform::kMostLanes> kTag;
 using Vector = hn::Vec<decltype(kTag)>;
 
 // Steps value * cos(lag * frequency) from lag to lag by Chebyshev's recurrence.
-struct Oscillator {
-  HWY_INLINE Oscillator(const double* values, const double* cosines)
-      : twice_cosine(hn::LoadU(kTag, cosines) * hn::Set(kTag, 2)),
-        before(hn::LoadU(kTag, values) * hn::LoadU(kTag, cosines)),
-        now(hn::LoadU(kTag, values)) {}
+HWY_INLINE Vector Oscillate(Vector twice_cosine, Vector& before, Vector& now) {
+  const Vector value = now;
+  now = hn::MulSub(twice_cosine, value, before);
+  before = value;
+  return value;
+}
 
-  HWY_INLINE Vector Next() {
-    const Vector value = now;
-    now = hn::MulSub(twice_cosine, value, before);
-    before = value;
-    return value;
-  }
-
-  Vector twice_cosine;
-  Vector before;
-  Vector now;
-};
+// Sets an oscillator to lag 0, and returns its `twice_cosine`.
+HWY_INLINE Vector Start(const LagTransform::Arrays& arrays, std::size_t bin, Vector& before,
+                        Vector& now) {
+  const Vector cosine = hn::LoadU(kTag, &arrays.cosines[bin]);
+  now = hn::LoadU(kTag, &arrays.merged[bin]);
+  before = hn::Mul(now, cosine);
+  return hn::Add(cosine, cosine);
+}
 
 void SumCosines(LagTransform::Arrays& arrays, std::size_t bins, std::size_t lags) {
   const std::size_t lanes = hn::Lanes(kTag);
   double* const sums = arrays.lane_sums.data();
   std::fill_n(sums, lags * lanes, 0.0);
-  // Four at a time hide the latency of the recurrence.
+  // Four at a time hide the latency of the recurrence. Scalable vectors cannot form an array.
   for (std::size_t bin = 0; bin < bins; bin += 4 * lanes) {
-    const double* const values = &arrays.merged[bin];
-    const double* const cosines = &arrays.cosines[bin];
-    Oscillator first(values, cosines);
-    Oscillator second(values + lanes, cosines + lanes);
-    Oscillator third(values + 2 * lanes, cosines + 2 * lanes);
-    Oscillator fourth(values + 3 * lanes, cosines + 3 * lanes);
+    Vector before0, before1, before2, before3;  // NOLINT(readability-isolate-declaration)
+    Vector now0, now1, now2, now3;              // NOLINT(readability-isolate-declaration)
+    const Vector twice0 = Start(arrays, bin, before0, now0);
+    const Vector twice1 = Start(arrays, bin + lanes, before1, now1);
+    const Vector twice2 = Start(arrays, bin + 2 * lanes, before2, now2);
+    const Vector twice3 = Start(arrays, bin + 3 * lanes, before3, now3);
     for (double* sum = sums; sum < sums + lags * lanes; sum += lanes) {
-      const Vector terms = (first.Next() + second.Next()) + (third.Next() + fourth.Next());
-      hn::Store(hn::Load(kTag, sum) + terms, kTag, sum);
+      const Vector terms =
+          hn::Add(hn::Add(Oscillate(twice0, before0, now0), Oscillate(twice1, before1, now1)),
+                  hn::Add(Oscillate(twice2, before2, now2), Oscillate(twice3, before3, now3)));
+      hn::Store(hn::Add(hn::Load(kTag, sum), terms), kTag, sum);
     }
   }
   for (std::size_t lag = 0; lag < lags; ++lag) {
     arrays.lags[lag] = 2 * hn::GetLane(hn::SumOfLanes(kTag, hn::Load(kTag, sums + lag * lanes)));
   }
 }
+
+#else  // 32-bit NEON has no double lanes.
+
+void SumCosines(LagTransform::Arrays& arrays, std::size_t bins, std::size_t lags) {
+  std::fill_n(arrays.lags.begin(), lags, 0.0);
+  for (std::size_t bin = 0; bin < bins; ++bin) {
+    const double cosine = arrays.cosines[bin];
+    double now = 2 * arrays.merged[bin];
+    double before = now * cosine;
+    for (std::size_t lag = 0; lag < lags; ++lag) {
+      arrays.lags[lag] += now;
+      before = std::exchange(now, 2 * cosine * now - before);
+    }
+  }
+}
+
+#endif
 
 }  // namespace HWY_NAMESPACE
 }  // namespace fsedeclip

@@ -18,6 +18,10 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::size_t kMostLanes = 16;
 constexpr hn::CappedTag<float, kMostLanes> kTag;
 
+HWY_INLINE hn::Vec<decltype(kTag)> BothSides(const float* centre, std::size_t distance) {
+  return hn::Add(hn::LoadU(kTag, centre - distance), hn::LoadU(kTag, centre + distance));
+}
+
 float SmoothSpectrum(float* power, const Neighbours& neighbours, std::size_t half, float* smooth) {
   std::fill_n(power + half + 1, kMostLanes + neighbours.size(), 0.0F);
   for (std::size_t distance = 1; distance <= neighbours.size(); ++distance) {
@@ -31,9 +35,9 @@ float SmoothSpectrum(float* power, const Neighbours& neighbours, std::size_t hal
   for (std::size_t bin = 0; bin <= half; bin += hn::Lanes(kTag)) {
     const float* const centre = power + bin;
     auto sum = hn::LoadU(kTag, centre);
-    sum = hn::MulAdd(first, hn::LoadU(kTag, centre - 1) + hn::LoadU(kTag, centre + 1), sum);
-    sum = hn::MulAdd(second, hn::LoadU(kTag, centre - 2) + hn::LoadU(kTag, centre + 2), sum);
-    sum = hn::MulAdd(third, hn::LoadU(kTag, centre - 3) + hn::LoadU(kTag, centre + 3), sum);
+    sum = hn::MulAdd(first, BothSides(centre, 1), sum);
+    sum = hn::MulAdd(second, BothSides(centre, 2), sum);
+    sum = hn::MulAdd(third, BothSides(centre, 3), sum);
     largest = hn::Max(largest, sum);
     hn::StoreU(sum, kTag, smooth + bin);
   }
@@ -44,9 +48,10 @@ void MakePenalty(float power_scale, const float* floor, float floor_scale, std::
                  float* power, float* logarithm) {
   const std::size_t lanes = hn::Lanes(kTag);
   for (std::size_t bin = 0; bin <= half; bin += lanes) {
-    const auto model = hn::MulAdd(hn::Set(kTag, power_scale), hn::LoadU(kTag, power + bin),
-                                  hn::Set(kTag, floor_scale) * hn::LoadU(kTag, floor + bin));
-    const auto penalty = hn::Set(kTag, 1) / model;
+    const auto model =
+        hn::MulAdd(hn::Set(kTag, power_scale), hn::LoadU(kTag, power + bin),
+                   hn::Mul(hn::Set(kTag, floor_scale), hn::LoadU(kTag, floor + bin)));
+    const auto penalty = hn::Div(hn::Set(kTag, 1), model);
     hn::StoreU(penalty, kTag, power + bin);
     hn::StoreU(hn::Log(kTag, penalty), kTag, logarithm + bin);
   }
@@ -61,10 +66,10 @@ void MakeResponse(const float* penalty, float scale, const float* phase, std::si
   float* const re = response.re.data();
   float* const im = response.im.data();
   for (std::size_t bin = 0; bin <= half; bin += hn::Lanes(kTag)) {
-    const auto magnitude = hn::Sqrt(hn::Set(kTag, scale) * hn::LoadU(kTag, penalty + bin));
+    const auto magnitude = hn::Sqrt(hn::Mul(hn::Set(kTag, scale), hn::LoadU(kTag, penalty + bin)));
     const auto angle = hn::LoadU(kTag, phase + bin);
-    hn::StoreU(magnitude * hn::Cos(kTag, angle), kTag, re + bin);
-    hn::StoreU(magnitude * hn::Sin(kTag, angle), kTag, im + bin);
+    hn::StoreU(hn::Mul(magnitude, hn::Cos(kTag, angle)), kTag, re + bin);
+    hn::StoreU(hn::Mul(magnitude, hn::Sin(kTag, angle)), kTag, im + bin);
   }
   im[0] = 0;
   im[half] = 0;
@@ -74,7 +79,7 @@ float Square(const float* values, std::size_t size, float* squares) {
   auto sum = hn::Zero(kTag);
   for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
     const auto value = hn::LoadU(kTag, values + i);
-    hn::StoreU(value * value, kTag, squares + i);
+    hn::StoreU(hn::Mul(value, value), kTag, squares + i);
     sum = hn::MulAdd(value, value, sum);
   }
   return hn::GetLane(hn::SumOfLanes(kTag, sum));
@@ -82,9 +87,9 @@ float Square(const float* values, std::size_t size, float* squares) {
 
 void Blur(const float* input, std::size_t reach, std::size_t size, float* output) {
   for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
-    const auto sides = hn::LoadU(kTag, input + i - reach) + hn::LoadU(kTag, input + i + reach);
+    const auto sides = BothSides(input + i, reach);
     const auto sum = hn::MulAdd(hn::Set(kTag, 2), hn::LoadU(kTag, input + i), sides);
-    hn::StoreU(hn::Set(kTag, 0.25F) * sum, kTag, output + i);
+    hn::StoreU(hn::Mul(hn::Set(kTag, 0.25F), sum), kTag, output + i);
   }
 }
 
@@ -92,7 +97,8 @@ void MakeWeights(const float* energy, WeightCurve curve, std::size_t size, float
   for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
     const auto level = hn::MulAdd(hn::Set(kTag, curve.scale), hn::LoadU(kTag, energy + i),
                                   hn::Set(kTag, curve.offset));
-    hn::StoreU(hn::Set(kTag, curve.least) + hn::Set(kTag, curve.top) / level, kTag, weights + i);
+    const auto above_least = hn::Div(hn::Set(kTag, curve.top), level);
+    hn::StoreU(hn::Add(hn::Set(kTag, curve.least), above_least), kTag, weights + i);
   }
 }
 

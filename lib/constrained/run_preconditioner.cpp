@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "constrained/run_preconditioner.cpp"
@@ -17,11 +18,55 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::CappedTag<float, RunPreconditioner::kMostLanes>;
 using Filters = RunPreconditioner::Filters;
 
+#if HWY_HAVE_FLOAT64
+
+using Doubles = hn::CappedTag<double, RunPreconditioner::kMostLanes / 2>;
+
+HWY_INLINE double Correlate(const double* backward, const double* lags, std::size_t order) {
+  const Doubles tag;
+  auto sum = hn::Zero(tag);
+  for (std::size_t i = 0; i < order; i += hn::Lanes(tag)) {
+    sum = hn::MulAdd(hn::LoadU(tag, backward + i), hn::LoadU(tag, lags + i), sum);
+  }
+  return hn::GetLane(hn::SumOfLanes(tag, sum));
+}
+
+// Raises both predictors to `order`, and copies the backward one to `row`.
+HWY_INLINE void Reflect(double reflection, std::size_t order, double* forward, double* backward,
+                        float* row) {
+  const Doubles tag;
+  const hn::Rebind<float, Doubles> narrow;
+  for (std::size_t i = 0; i <= order; i += hn::Lanes(tag)) {
+    const auto old_forward = hn::LoadU(tag, forward + i);
+    const auto old_backward = hn::LoadU(tag, backward + i);
+    const auto new_backward = hn::MulAdd(hn::Set(tag, reflection), old_forward, old_backward);
+    hn::StoreU(hn::MulAdd(hn::Set(tag, reflection), old_backward, old_forward), tag, forward + i);
+    hn::StoreU(new_backward, tag, backward + i);
+    hn::StoreU(hn::DemoteTo(narrow, new_backward), narrow, row + i);
+  }
+}
+
+#else  // 32-bit NEON has no double lanes.
+
+HWY_INLINE double Correlate(const double* backward, const double* lags, std::size_t order) {
+  return std::inner_product(backward, backward + order, lags, 0.0);
+}
+
+HWY_INLINE void Reflect(double reflection, std::size_t order, double* forward, double* backward,
+                        float* row) {
+  for (std::size_t i = 0; i <= order; ++i) {
+    const double old_forward = forward[i];
+    forward[i] += reflection * backward[i];
+    backward[i] += reflection * old_forward;
+    row[i] = static_cast<float>(backward[i]);
+  }
+}
+
+#endif
+
 std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t length) {
   // Below this share of the diagonal, a prediction error is mostly rounding.
   constexpr double kSmallestError = 1e-14;
-  const hn::CappedTag<double, RunPreconditioner::kMostLanes / 2> tag;
-  const hn::Rebind<float, decltype(tag)> narrow;
   const std::size_t stride = filters.stride;
   double error = lags[0];
   if (!(error > 0)) return 0;
@@ -34,25 +79,14 @@ std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t len
   filters.inverse_errors[0] = static_cast<float>(1 / error);
 
   for (std::size_t order = 1; order < length; ++order) {
-    auto sum = hn::Zero(tag);
-    for (std::size_t i = 0; i < order; i += hn::Lanes(tag)) {
-      sum = hn::MulAdd(hn::LoadU(tag, backward + i), hn::LoadU(tag, lags + 1 + i), sum);
-    }
-    const double reflection = -hn::GetLane(hn::SumOfLanes(tag, sum)) / error;
+    const double reflection = -Correlate(backward, lags + 1, order) / error;
     error *= 1 - reflection * reflection;
     if (!(error > kSmallestError * lags[0])) return order;
     filters.inverse_errors[order] = static_cast<float>(1 / error);
 
     --backward;
     float* const row = &filters.rows[order * stride];
-    for (std::size_t i = 0; i <= order; i += hn::Lanes(tag)) {
-      const auto old_forward = hn::LoadU(tag, forward + i);
-      const auto old_backward = hn::LoadU(tag, backward + i);
-      const auto new_backward = hn::MulAdd(hn::Set(tag, reflection), old_forward, old_backward);
-      hn::StoreU(hn::MulAdd(hn::Set(tag, reflection), old_backward, old_forward), tag, forward + i);
-      hn::StoreU(new_backward, tag, backward + i);
-      hn::StoreU(hn::DemoteTo(narrow, new_backward), narrow, row + i);
-    }
+    Reflect(reflection, order, forward, backward, row);
     float* const column = &filters.columns[order];
     for (std::size_t i = 0; i <= order; ++i) column[i * stride] = row[i];
   }
@@ -78,7 +112,7 @@ HWY_INLINE hn::Vec<Floats> WeightedRows(const float* column, std::size_t stride,
     fourth = add_row(begin + 3, fourth);
   }
   for (; begin < end; ++begin) first = add_row(begin, first);
-  return (first + second) + (third + fourth);
+  return hn::Add(hn::Add(first, second), hn::Add(third, fourth));
 }
 
 double SolveToeplitz(Filters& filters, const float* right_side, std::size_t length, float scale,
@@ -92,7 +126,8 @@ double SolveToeplitz(Filters& filters, const float* right_side, std::size_t leng
     const auto sum = hn::IfThenElseZero(
         hn::FirstN(tag, length - at),
         WeightedRows(&filters.columns[at], stride, right_side, 0, std::min(at + lanes, length)));
-    const auto value = sum * hn::LoadU(tag, &filters.inverse_errors[at]) * hn::Set(tag, scale);
+    const auto value =
+        hn::Mul(hn::Mul(sum, hn::LoadU(tag, &filters.inverse_errors[at])), hn::Set(tag, scale));
     product = hn::MulAdd(sum, value, product);
     hn::StoreU(value, tag, whitened + at);
   }

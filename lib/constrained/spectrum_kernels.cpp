@@ -23,14 +23,6 @@ HWY_INLINE std::size_t MirrorStart(Floats tag, std::size_t half, std::size_t bin
   return half - bin - (hn::Lanes(tag) - 1);
 }
 
-// Twice the bins from k on, and twice the conjugates of their mirrors.
-struct BinPairs {
-  FloatVector low_re;
-  FloatVector low_im;
-  FloatVector high_re;
-  FloatVector high_im;
-};
-
 // The tables of a Twiddles as plain values, which stay in registers across the stores of a loop.
 struct Angles {
   std::size_t half;
@@ -38,39 +30,52 @@ struct Angles {
   const float* cosines;
 };
 
-HWY_INLINE BinPairs Unpack(Angles angles, const float* packed, std::size_t bin) {
+// `low` is twice the bins from k on, and `high` twice the conjugates of their mirrors. The parts
+// travel singly because scalable vectors cannot be members of a struct.
+HWY_INLINE void Unpack(Angles angles, const float* packed, std::size_t bin, FloatVector& low_re,
+                       FloatVector& low_im, FloatVector& high_re, FloatVector& high_im) {
   const Floats tag;
-  BinPairs tangled;
-  hn::LoadInterleaved2(tag, packed + 2 * bin, tangled.low_re, tangled.low_im);
-  hn::LoadInterleaved2(tag, packed + 2 * MirrorStart(tag, angles.half, bin), tangled.high_re,
-                       tangled.high_im);
-  const auto mirror_re = hn::Reverse(tag, tangled.high_re);
-  const auto mirror_im = hn::Reverse(tag, tangled.high_im);
+  hn::LoadInterleaved2(tag, packed + 2 * bin, low_re, low_im);
+  hn::LoadInterleaved2(tag, packed + 2 * MirrorStart(tag, angles.half, bin), high_re, high_im);
+  const auto mirror_re = hn::Reverse(tag, high_re);
+  const auto mirror_im = hn::Reverse(tag, high_im);
   const auto sine = hn::LoadU(tag, angles.sines + bin);
   const auto cosine = hn::LoadU(tag, angles.cosines + bin);
-  const auto even_re = tangled.low_re + mirror_re;
-  const auto even_im = tangled.low_im - mirror_im;
-  const auto gap_re = tangled.low_re - mirror_re;
-  const auto gap_im = tangled.low_im + mirror_im;
-  const auto odd_re = hn::NegMulAdd(gap_re, sine, gap_im * cosine);
-  const auto minus_odd_im = hn::MulAdd(gap_re, cosine, gap_im * sine);
-  return {even_re + odd_re, even_im - minus_odd_im, even_re - odd_re, even_im + minus_odd_im};
+  const auto even_re = hn::Add(low_re, mirror_re);
+  const auto even_im = hn::Sub(low_im, mirror_im);
+  const auto gap_re = hn::Sub(low_re, mirror_re);
+  const auto gap_im = hn::Add(low_im, mirror_im);
+  const auto odd_re = hn::NegMulAdd(gap_re, sine, hn::Mul(gap_im, cosine));
+  const auto minus_odd_im = hn::MulAdd(gap_re, cosine, hn::Mul(gap_im, sine));
+  low_re = hn::Add(even_re, odd_re);
+  low_im = hn::Sub(even_im, minus_odd_im);
+  high_re = hn::Sub(even_re, odd_re);
+  high_im = hn::Add(even_im, minus_odd_im);
 }
 
-HWY_INLINE void Pack(Angles angles, const BinPairs& bins, std::size_t bin, float* packed) {
+HWY_INLINE void Pack(Angles angles, FloatVector low_re, FloatVector low_im, FloatVector high_re,
+                     FloatVector high_im, std::size_t bin, float* packed) {
   const Floats tag;
   const auto sine = hn::LoadU(tag, angles.sines + bin);
   const auto cosine = hn::LoadU(tag, angles.cosines + bin);
-  const auto even_re = bins.low_re + bins.high_re;
-  const auto even_im = bins.low_im + bins.high_im;
-  const auto odd_re = bins.low_re - bins.high_re;
-  const auto odd_im = bins.low_im - bins.high_im;
-  const auto minus_gap_re = hn::MulAdd(odd_re, sine, odd_im * cosine);
-  const auto gap_im = hn::NegMulAdd(odd_im, sine, odd_re * cosine);
-  hn::StoreInterleaved2(even_re - minus_gap_re, even_im + gap_im, tag, packed + 2 * bin);
-  hn::StoreInterleaved2(hn::Reverse(tag, even_re + minus_gap_re),
-                        hn::Reverse(tag, gap_im - even_im), tag,
+  const auto even_re = hn::Add(low_re, high_re);
+  const auto even_im = hn::Add(low_im, high_im);
+  const auto odd_re = hn::Sub(low_re, high_re);
+  const auto odd_im = hn::Sub(low_im, high_im);
+  const auto minus_gap_re = hn::MulAdd(odd_re, sine, hn::Mul(odd_im, cosine));
+  const auto gap_im = hn::NegMulAdd(odd_im, sine, hn::Mul(odd_re, cosine));
+  hn::StoreInterleaved2(hn::Sub(even_re, minus_gap_re), hn::Add(even_im, gap_im), tag,
+                        packed + 2 * bin);
+  hn::StoreInterleaved2(hn::Reverse(tag, hn::Add(even_re, minus_gap_re)),
+                        hn::Reverse(tag, hn::Sub(gap_im, even_im)), tag,
                         packed + 2 * MirrorStart(tag, angles.half, bin));
+}
+
+HWY_INLINE void MultiplyComplex(FloatVector gain_re, FloatVector gain_im, FloatVector& re,
+                                FloatVector& im) {
+  const auto product_re = hn::MulSub(re, gain_re, hn::Mul(im, gain_im));
+  im = hn::MulAdd(re, gain_im, hn::Mul(im, gain_re));
+  re = product_re;
 }
 
 // The packed spectrum is periodic, so the mirror of bin 0 is bin 0.
@@ -85,9 +90,13 @@ void PackedPower(const Twiddles& twiddles, float* packed, float* power) {
   const Angles angles = WrapAround(twiddles, packed);
   const std::size_t half = angles.half;
   for (std::size_t bin = 0; bin < half / 2; bin += hn::Lanes(tag)) {
-    const BinPairs bins = Unpack(angles, packed, bin);
-    const auto low = hn::MulAdd(bins.low_re, bins.low_re, bins.low_im * bins.low_im);
-    const auto high = hn::MulAdd(bins.high_re, bins.high_re, bins.high_im * bins.high_im);
+    FloatVector low_re;
+    FloatVector low_im;
+    FloatVector high_re;
+    FloatVector high_im;
+    Unpack(angles, packed, bin, low_re, low_im, high_re, high_im);
+    const auto low = hn::MulAdd(low_re, low_re, hn::Mul(low_im, low_im));
+    const auto high = hn::MulAdd(high_re, high_re, hn::Mul(high_im, high_im));
     hn::StoreU(low, tag, power + bin);
     hn::StoreU(hn::Reverse(tag, high), tag, power + MirrorStart(tag, half, bin));
   }
@@ -104,18 +113,19 @@ void FilterPacked(const Twiddles& twiddles, const Response& response, Time time,
   for (std::size_t bin = 0; bin < half / 2; bin += hn::Lanes(tag)) {
     // Merging the gains into the twiddles would save work, but they span as many decades as a
     // float has digits, and the rounding of a weak bin would swamp its strong mirror.
-    const BinPairs bins = Unpack(angles, packed, bin);
+    FloatVector low_re;
+    FloatVector low_im;
+    FloatVector high_re;
+    FloatVector high_im;
+    Unpack(angles, packed, bin, low_re, low_im, high_re, high_im);
     const std::size_t mirror = MirrorStart(tag, half, bin);
-    const auto low_re = hn::LoadU(tag, gains_re + bin);
-    const auto low_im = hn::LoadU(tag, gains_im + bin) * hn::Set(tag, sign);
-    const auto high_re = hn::Reverse(tag, hn::LoadU(tag, gains_re + mirror));
-    const auto high_im = hn::Reverse(tag, hn::LoadU(tag, gains_im + mirror)) * hn::Set(tag, -sign);
-    Pack(angles,
-         {hn::MulSub(bins.low_re, low_re, bins.low_im * low_im),
-          hn::MulAdd(bins.low_re, low_im, bins.low_im * low_re),
-          hn::MulSub(bins.high_re, high_re, bins.high_im * high_im),
-          hn::MulAdd(bins.high_re, high_im, bins.high_im * high_re)},
-         bin, packed);
+    MultiplyComplex(hn::LoadU(tag, gains_re + bin),
+                    hn::Mul(hn::LoadU(tag, gains_im + bin), hn::Set(tag, sign)), low_re, low_im);
+    MultiplyComplex(
+        hn::Reverse(tag, hn::LoadU(tag, gains_re + mirror)),
+        hn::Mul(hn::Reverse(tag, hn::LoadU(tag, gains_im + mirror)), hn::Set(tag, -sign)), high_re,
+        high_im);
+    Pack(angles, low_re, low_im, high_re, high_im, bin, packed);
   }
   // The middle bin is its own mirror, and is stored conjugated.
   const float gain_re = 4 * gains_re[half / 2];

@@ -16,8 +16,8 @@ constexpr hn::CappedTag<float, 16> kTag;
 void Multiply(const float* first, const float* second, float scale, std::size_t size,
               float* output) {
   for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
-    hn::StoreU(hn::Set(kTag, scale) * hn::LoadU(kTag, first + i) * hn::LoadU(kTag, second + i),
-               kTag, output + i);
+    const auto scaled = hn::Mul(hn::Set(kTag, scale), hn::LoadU(kTag, first + i));
+    hn::StoreU(hn::Mul(scaled, hn::LoadU(kTag, second + i)), kTag, output + i);
   }
 }
 
@@ -33,7 +33,7 @@ float Weigh(const float* weights, std::size_t size, float* values) {
   auto sum = hn::Zero(kTag);
   for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
     const auto value = hn::LoadU(kTag, values + i);
-    const auto weighted = value * hn::LoadU(kTag, weights + i);
+    const auto weighted = hn::Mul(value, hn::LoadU(kTag, weights + i));
     sum = hn::MulAdd(value, weighted, sum);
     hn::StoreU(weighted, kTag, values + i);
   }
@@ -50,8 +50,9 @@ float LargestMagnitude(const float* values, std::size_t size) {
 
 float SumOfRoots(const float* values, std::size_t size) {
   auto sum = hn::Zero(kTag);
-  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag))
-    sum += hn::Sqrt(hn::LoadU(kTag, values + i));
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    sum = hn::Add(sum, hn::Sqrt(hn::LoadU(kTag, values + i)));
+  }
   return hn::GetLane(hn::SumOfLanes(kTag, sum));
 }
 
