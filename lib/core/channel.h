@@ -23,6 +23,7 @@ constexpr bool IsLost(Mark mark) { return mark >= Mark::kClippedHigh; }
 // What became of a lost sample.
 enum class Outcome : std::uint8_t {
   kOpen,       // Goes out unchanged if it is still open when due.
+  kProposed,   // As open, but the network has put its guess into the estimate, as a start.
   kDrafted,    // As open, but the estimate holds a first guess.
   kRebuilt,    // The estimate goes out.
   kLeftAlone,  // Not to be rebuilt.
