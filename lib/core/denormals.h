@@ -30,6 +30,16 @@ class ScopedFlushDenormals {
     return mode;
   }
   static void SetMode(std::uint64_t mode) { asm volatile("msr fpcr, %0" : : "r"(mode)); }
+#elif defined(__arm__) && defined(__ARM_FP)
+  static constexpr std::uint64_t kFlushBits = 1U << 24;  // FPSCR: FZ.
+  static std::uint64_t Mode() {
+    std::uint32_t mode = 0;
+    asm volatile("vmrs %0, fpscr" : "=r"(mode));
+    return mode;
+  }
+  static void SetMode(std::uint64_t mode) {
+    asm volatile("vmsr fpscr, %0" : : "r"(static_cast<std::uint32_t>(mode)));
+  }
 #else
   static constexpr std::uint64_t kFlushBits = 0;  // Channel::samples has no denormals in any case.
   static std::uint64_t Mode() { return 0; }

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <condition_variable>
-#include <mutex>
-#include <thread>
-#include <vector>
+#include <memory>
 
 namespace fsedeclip {
 
 // Runs batches of independent jobs on a fixed set of threads, the caller's among them. Running a
 // batch allocates nothing, and every job sees denormals flushed to zero.
+//
+// A forked child inherits no threads, so there the caller runs every job.
 class ThreadPool {
  public:
   explicit ThreadPool(int threads);
@@ -17,7 +16,7 @@ class ThreadPool {
   ThreadPool& operator=(const ThreadPool&) = delete;
   ~ThreadPool();
 
-  [[nodiscard]] int threads() const { return static_cast<int>(workers_.size()) + 1; }
+  [[nodiscard]] int threads() const { return threads_; }
 
   // Calls work(job, thread) for each job in [0, jobs) and waits for them all. `thread` is below
   // threads(), and picks scratch memory.
@@ -35,19 +34,12 @@ class ThreadPool {
     void (*call)(const void* work, int job, int thread) = nullptr;
   };
 
-  void RunBatch(const Batch& batch);
-  void TakeJobs(std::unique_lock<std::mutex>& lock, int thread);
-  void Serve(int thread);
-  void Stop();
+  class Crew;
 
-  std::mutex mutex_;
-  std::condition_variable jobs_waiting_;
-  std::condition_variable batch_done_;
-  Batch batch_;
-  int next_job_ = 0;
-  int finished_jobs_ = 0;
-  bool stopping_ = false;
-  std::vector<std::thread> workers_;
+  void RunBatch(const Batch& batch);
+
+  int threads_;
+  std::unique_ptr<Crew> crew_;  // Null with one thread.
 };
 
 }  // namespace fsedeclip
