@@ -13,6 +13,7 @@ subdir('detect')
 subdir('fse')
 subdir('constrained')
 subdir('output')
+subdir('offline')
 
 public_include = include_directories('include')
 private_include = include_directories('.')

@@ -14,4 +14,5 @@ endforeach
 
 subdir('detect')
 subdir('fse')
+subdir('offline')
 subdir('stream')
