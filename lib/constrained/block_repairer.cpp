@@ -44,6 +44,9 @@ float SideOf(Mark mark) {
   return mark == Mark::kClippedLow ? -1 : 0;
 }
 
+// Whether no block has had a say in a sample. Detection reopens one whose mark it changes.
+bool IsNew(Outcome outcome) { return outcome == Outcome::kOpen || outcome == Outcome::kProposed; }
+
 // Whether a run is a clipped peak whose flanks lie within the block.
 bool HasFlanks(const LostRun& run, const BlockShape& shape) {
   const std::size_t reach = FlankReach(run.end - run.begin);
@@ -124,7 +127,7 @@ double BlockRepairer::FindRuns(const BlockJob& job, const Channel& channel) {
     const auto first = static_cast<std::size_t>(std::clamp(run_begin, job.begin, end) - job.begin);
     const auto last = static_cast<std::size_t>(std::clamp(run_end, job.begin, end) - job.begin);
     const bool settled = run_end < job.open_begin - revise_frames && first < last &&
-                         channel.outcomes[job.begin + static_cast<Frame>(first)] != Outcome::kOpen;
+                         !IsNew(channel.outcomes[job.begin + static_cast<Frame>(first)]);
     if (first < last && !settled) runs_.push_back({first, last, side});
     for (std::size_t i = first; i < last; ++i) lost_energy += shape.blend[i];
   };
@@ -165,8 +168,8 @@ void BlockRepairer::GuessNewRuns(const BlockJob& job, const Channel& channel, fl
   for (const LostRun& run : runs_) {
     const Frame first = job.begin + static_cast<Frame>(run.begin);
     const std::size_t length = run.end - run.begin;
-    const bool known =
-        channel.outcomes[first + static_cast<Frame>(length) - 1] == Outcome::kRebuilt;
+    const Outcome last = channel.outcomes[first + static_cast<Frame>(length) - 1];
+    const bool known = last == Outcome::kRebuilt || last == Outcome::kProposed;
     if (!HasFlanks(run, *job.shape) || known || length < kLeastGuessedLength) continue;
     GuessPeak(channel.samples.At(first), run.side, rate_hz_, {&block_[run.begin], length});
     for (std::size_t i = run.begin; i < run.end; ++i) block_[i] *= scale * job.shape->window[i];
@@ -194,15 +197,15 @@ void BlockRepairer::Blend(const BlockJob& job, float say, Channel& channel,
       const Frame frame = job.begin + static_cast<Frame>(i);
       Outcome& outcome = channel.outcomes[frame];
       float& estimate = channel.estimate[frame];
-      // Detection reopens a sample whose mark it changes, which voids the earlier blocks' say. One
-      // that is left alone may never have had any; its estimate only serves the model.
-      says[frame] = (outcome == Outcome::kOpen ? 0 : says[frame]) + say * blend;
+      if (outcome == Outcome::kProposed && blend < kTrustedBlend) continue;
+      // One that is left alone may never have had a say; its estimate only serves the model.
+      says[frame] = (IsNew(outcome) ? 0 : says[frame]) + say * blend;
       const float share = outcome == Outcome::kLeftAlone ? blend : say * blend / says[frame];
       estimate += (block_[i] - estimate) * share;
       if (job.max_peak > 0) estimate = std::clamp(estimate, -job.max_peak, job.max_peak);
       if (run.side * (estimate - channel.bounds[frame]) < 0) estimate = channel.bounds[frame];
 
-      if (outcome == Outcome::kOpen) outcome = Outcome::kDrafted;
+      if (IsNew(outcome)) outcome = Outcome::kDrafted;
       if (outcome == Outcome::kDrafted && blend >= kTrustedBlend) outcome = Outcome::kRebuilt;
     }
   }
