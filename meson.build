@@ -16,7 +16,10 @@ add_project_arguments(
 )
 
 subdir('lib')
-subdir('gst')
+have_gstreamer = dependency('gstreamer-audio-1.0', required: get_option('gstreamer')).found()
+if have_gstreamer
+  subdir('gst')
+endif
 subdir('frontends')
 subdir('examples')
 subdir('tests')

@@ -2,8 +2,10 @@ if get_option('examples').disabled()
   subdir_done()
 endif
 
-recorder = executable('recorder', 'recorder.c', dependencies: gstfsedeclip_static_dep)
-recorder_script = files('recorder.py')
+if have_gstreamer
+  recorder = executable('recorder', 'recorder.c', dependencies: gstfsedeclip_static_dep)
+  recorder_script = files('recorder.py')
+endif
 declip_tone = executable(
   'declip-tone', 'declip_tone.cpp',
   dependencies: fsedeclip_dep,

@@ -102,6 +102,10 @@ const char* Describe(Error error) noexcept {
       return "bypass must be true or false";
     case Error::kJointChannels:
       return "joint-channels must be true or false";
+    case Error::kNotAControl:
+      return "that setting cannot change in mid-stream";
+    case Error::kUnknownStatistic:
+      return "there is no statistic of that name";
   }
   return "unknown error";
 }

@@ -38,6 +38,13 @@ Error Declipper::SetControls(const Controls& controls) noexcept {
   return error;
 }
 
+Error Declipper::SetControl(std::string_view name, double value) noexcept {
+  if (!state_) return Error::kNotConfigured;
+  Settings changed(state_->config());
+  if (const Error error = changed.Set(name, value); error != Error::kNone) return error;
+  return IsControl(name) ? SetControls(changed.config().controls) : Error::kNotAControl;
+}
+
 std::size_t Declipper::Push(std::span<const float> interleaved) noexcept {
   return state_ ? state_->Push(interleaved) : 0;
 }

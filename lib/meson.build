@@ -1,9 +1,10 @@
 # FFTW's planner lock lives in its threads library, which has no pkg-config file.
 core_deps = [
-  dependency('fftw3f'),
+  dependency('fftw3f', version: '>= 3.3.9'),
   cpp.find_library('fftw3f_threads'),
   dependency('libhwy', include_type: 'system'),
   dependency('threads'),
+  dependency('dl'),
 ]
 
 core_sources = files('config.cpp', 'declipper.cpp', 'engine.cpp')
@@ -36,6 +37,7 @@ core_internals_dep = declare_dependency(
   include_directories: private_include, dependencies: core_dep,
 )
 
+install_library = get_option('library').allowed()
 symbol_map = meson.current_source_dir() / 'libfsedeclip.map'
 libfsedeclip = library(
   'fsedeclip',
@@ -43,11 +45,14 @@ libfsedeclip = library(
   dependencies: core_deps,
   link_args: cpp.get_supported_link_arguments('-Wl,--version-script=' + symbol_map),
   link_depends: symbol_map,
-  version: '1.0.0',
-  install: true,
+  version: '1.1.0',
+  build_by_default: install_library,
+  install: install_library,
 )
 fsedeclip_dep = declare_dependency(link_with: libfsedeclip, include_directories: public_include)
 meson.override_dependency('fsedeclip', fsedeclip_dep)
 
-install_subdir('include/fsedeclip', install_dir: get_option('includedir'))
-import('pkgconfig').generate(libfsedeclip, description: 'Streaming audio declipper')
+if install_library
+  install_subdir('include/fsedeclip', install_dir: get_option('includedir'))
+  import('pkgconfig').generate(libfsedeclip, description: 'Streaming audio declipper')
+endif

@@ -10,9 +10,11 @@ subdir('support')
 if gtest_dep.found() and gtest_main_dep.found() and gmock_dep.found()
   test_deps = [gtest_dep, gmock_dep, test_support_dep]
   subdir('lib')
-  subdir('element')
   subdir('tool')
-  subdir('evaluate')
+  if have_gstreamer
+    subdir('element')
+    subdir('evaluate')
+  endif
 endif
 if benchmark_dep.found()
   subdir('bench')

@@ -1,1 +1,3 @@
-core_sources += files('presets.cpp', 'settings.cpp', 'statistics.cpp')
+core_sources += files(
+  'c_interface.cpp', 'fixed_delay.cpp', 'presets.cpp', 'settings.cpp', 'statistics.cpp',
+)

@@ -34,6 +34,7 @@ struct Setting {
   Error error;
   Range<double> range;
   bool whole;
+  bool is_control;
   std::span<const std::string_view> words;  // For the values from 0 up, if they have names.
   double (*get)(const EngineConfig&);
   void (*set)(EngineConfig&, double);
@@ -51,6 +52,7 @@ constexpr Setting Number(const char* name, Error error, Range<Limit> range) {
       .error = error,
       .range = {static_cast<double>(range.min), static_cast<double>(range.max)},
       .whole = std::is_integral_v<Limit>,
+      .is_control = (std::is_same_v<decltype(kPath), Controls Config::*> || ...),
       .words = {},
       .get = [](const EngineConfig& config) { return static_cast<double>((config.*....*kPath)); },
       .set =
@@ -118,6 +120,11 @@ std::optional<double> Parse(const Setting& setting, std::string_view text) {
 std::span<const char* const> SettingNames() noexcept {
   static constexpr auto kNames = NamesOf(kSettings);
   return kNames;
+}
+
+bool IsControl(std::string_view name) noexcept {
+  const Setting* setting = FindByName(kSettings, name);
+  return setting != nullptr && setting->is_control;
 }
 
 EngineConfig ToEngineConfig(const Settings& settings) noexcept {

@@ -118,6 +118,8 @@ enum class Error {
   kLimiter,
   kBypass,
   kJointChannels,
+  kNotAControl,
+  kUnknownStatistic,
 };
 
 // One line that names the setting and what it accepts. The text is static.
@@ -180,6 +182,8 @@ class FSEDECLIP_API Declipper {
   // fade over 5 ms, unless the stream has yet to start. The others act on whole blocks, and may
   // reach frames that are still held. On an error nothing changes.
   [[nodiscard]] Error SetControls(const Controls& controls) noexcept;
+  // The same for one of them, by its name in settings.h.
+  [[nodiscard]] Error SetControl(std::string_view name, double value) noexcept;
 
   // Takes as many whole frames as there is room for and returns their number. There is always room
   // once Pull() has returned 0.

@@ -20,6 +20,9 @@ namespace fsedeclip {
 [[nodiscard]] FSEDECLIP_API std::span<const char* const> PresetNames() noexcept;
 [[nodiscard]] FSEDECLIP_API std::span<const char* const> StatisticNames() noexcept;
 
+// Whether a setting may change in mid-stream, through Declipper::SetControl().
+[[nodiscard]] FSEDECLIP_API bool IsControl(std::string_view name) noexcept;
+
 // One line on what a preset is for, or null if there is none of that name.
 [[nodiscard]] FSEDECLIP_API const char* DescribePreset(std::string_view name) noexcept;
 

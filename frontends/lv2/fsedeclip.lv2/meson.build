@@ -1,0 +1,37 @@
+bundle_dir = get_option('libdir') / 'lv2' / 'fsedeclip.lv2'
+lv2_plugin = shared_module(
+  'fsedeclip_lv2', '../lv2_plugin.cpp',
+  name_prefix: '',
+  dependencies: [plugin_adapter_dep, lv2_dep],
+  kwargs: module_options,
+  install: true,
+  install_dir: bundle_dir,
+)
+
+foreach file : ['manifest.ttl', 'presets.ttl']
+  configure_file(input: file, output: file, copy: true, install_dir: bundle_dir)
+endforeach
+
+# Direction, symbol and name, in the order of frontends/plugin/ports.h.
+audio_ports = {
+  'mono': [['Input', 'in', 'Input'], ['Output', 'out', 'Output']],
+  'stereo': [
+    ['Input', 'in_l', 'Input L'], ['Input', 'in_r', 'Input R'],
+    ['Output', 'out_l', 'Output L'], ['Output', 'out_r', 'Output R'],
+  ],
+}
+first_audio_port = 9
+foreach layout, ports : audio_ports
+  lines = []
+  foreach port : ports
+    lines += '[ a lv2:AudioPort, lv2:@0@Port ; lv2:index @1@ ; lv2:symbol "@2@" ; lv2:name "@3@" ]'.format(
+      port[0], first_audio_port + lines.length(), port[1], port[2],
+    )
+  endforeach
+  configure_file(
+    input: 'plugin.ttl.in',
+    output: layout + '.ttl',
+    configuration: {'LAYOUT': layout, 'AUDIO_PORTS': ',\n    '.join(lines)},
+    install_dir: bundle_dir,
+  )
+endforeach
