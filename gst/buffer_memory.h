@@ -2,7 +2,7 @@
 // Access to the memory of input and output buffers.
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/audio/audio.h>
 
 #include <cstddef>
 #include <optional>
@@ -11,6 +11,9 @@
 #include "handles.h"
 
 namespace fsedeclip::gst {
+
+// Aligned for any sample. Throws if there is none.
+Owned<GstMemory> AllocateMemory(std::size_t bytes);
 
 // Keeps memory mapped for its lifetime. Throws if it cannot be mapped.
 class Mapping {
@@ -36,7 +39,8 @@ class OutputMemory {
   void Advance(std::size_t bytes) { size_ += bytes; }
 
   [[nodiscard]] std::size_t size() const { return size_; }
-  [[nodiscard]] bool IsSilent() const;
+  [[nodiscard]] std::span<const std::byte> filled() const { return bytes_.first(size_); }
+  [[nodiscard]] bool IsSilent(const GstAudioFormatInfo& format) const;
 
   // Gives up the filled part, which must not be empty.
   [[nodiscard]] Owned<GstMemory> Take();

@@ -4,6 +4,7 @@
 #include <gst/audio/audio.h>
 
 #include <span>
+#include <utility>
 
 #include "fsedeclip/declipper.h"
 #include "sample_format.h"
@@ -27,6 +28,15 @@ Owned<GstCaps> WithFormats(const GstCaps* caps, std::span<const GstAudioFormat> 
   return result;
 }
 
+Owned<GstCaps> WithEitherLayout(const GstCaps* caps) {
+  GValue list = G_VALUE_INIT;
+  gst_value_deserialize(g_value_init(&list, GST_TYPE_LIST), "{ interleaved, non-interleaved }");
+  Owned<GstCaps> result(gst_caps_copy(caps));
+  gst_caps_set_value(result.get(), "layout", &list);
+  g_value_unset(&list);
+  return result;
+}
+
 Owned<GstCaps> FloatPart(GstCaps* caps) {
   const Owned<GstCaps> raw(gst_caps_new_empty_simple("audio/x-raw"));
   return Owned<GstCaps>(gst_caps_intersect_full(caps, WithFormats(raw.get(), kFloatFormats).get(),
@@ -36,28 +46,37 @@ Owned<GstCaps> FloatPart(GstCaps* caps) {
 }  // namespace
 
 Owned<GstCaps> TemplateCaps() {
-  const Owned<GstCaps> caps(
-      gst_caps_new_simple("audio/x-raw", "rate", GST_TYPE_INT_RANGE, kRateHzRange.min,
-                          kRateHzRange.max, "channels", GST_TYPE_INT_RANGE, kChannelsRange.min,
-                          kChannelsRange.max, "layout", G_TYPE_STRING, "interleaved", nullptr));
-  return WithFormats(caps.get(), kFormats);
+  const Owned<GstCaps> caps(gst_caps_new_simple("audio/x-raw", "rate", GST_TYPE_INT_RANGE, 1,
+                                                G_MAXINT, "channels", GST_TYPE_INT_RANGE,
+                                                kChannelsRange.min, kChannelsRange.max, nullptr));
+  return WithFormats(WithEitherLayout(caps.get()).get(), AllFormats());
 }
 
 GstCaps* TransformCaps(GstBaseTransform* /*transform*/, GstPadDirection direction, GstCaps* caps,
                        GstCaps* filter) {
   Owned<GstCaps> converted = direction == GST_PAD_SINK
                                  ? WithFormats(caps, kFloatFormats)
-                                 : WithFormats(FloatPart(caps).get(), kFormats);
+                                 : WithFormats(FloatPart(caps).get(), AllFormats());
   Owned<GstCaps> result(gst_caps_merge(gst_caps_copy(caps), converted.release()));
+  GstCaps* const relaid = WithEitherLayout(result.get()).release();
+  result.reset(gst_caps_merge(result.release(), relaid));
   if (filter == nullptr) return result.release();
   return gst_caps_intersect_full(filter, result.get(), GST_CAPS_INTERSECT_FIRST);
 }
 
 GstCaps* FixateCaps(GstBaseTransform* /*transform*/, GstPadDirection /*direction*/, GstCaps* caps,
                     GstCaps* candidates) {
-  Owned<GstCaps> all(candidates);
-  Owned<GstCaps> unchanged(gst_caps_intersect_full(caps, all.get(), GST_CAPS_INTERSECT_FIRST));
-  return gst_caps_fixate(gst_caps_is_empty(unchanged.get()) ? all.release() : unchanged.release());
+  Owned<GstCaps> best(candidates);
+  // Keeps what it can of `caps`, the format before the layout.
+  for (const char* field : {"format", "layout"}) {
+    const GValue* value = gst_structure_get_value(gst_caps_get_structure(caps, 0), field);
+    if (value == nullptr) continue;
+    const Owned<GstCaps> same(gst_caps_new_empty_simple("audio/x-raw"));
+    gst_caps_set_value(same.get(), field, value);
+    Owned<GstCaps> kept(gst_caps_intersect_full(best.get(), same.get(), GST_CAPS_INTERSECT_FIRST));
+    if (!gst_caps_is_empty(kept.get())) best = std::move(kept);
+  }
+  return gst_caps_fixate(best.release());
 }
 
 }  // namespace fsedeclip::gst

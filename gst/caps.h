@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Negotiation: the output has the input's caps, or the same in float if downstream asks for it.
+// Negotiation: the output has the input's caps, unless downstream asks for float or for the other
+// layout.
 #pragma once
 
 #include <gst/base/gstbasetransform.h>

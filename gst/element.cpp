@@ -12,6 +12,7 @@
 #include "handles.h"
 #include "log.h"
 #include "meter.h"
+#include "planes.h"
 #include "presets.h"
 #include "properties.h"
 #include "settings.h"
@@ -113,9 +114,16 @@ gboolean ProposeAllocation(GstBaseTransform* element, GstQuery* decided, GstQuer
 // `sticky_discont` stays set until the base class pushes a buffer itself, which it never does here.
 GstFlowReturn SubmitInputBuffer(GstBaseTransform* element, gboolean /*sticky_discont*/,
                                 GstBuffer* buffer) {
-  if (!GST_AUDIO_INFO_IS_VALID(&GST_AUDIO_FILTER_CAST(element)->info)) {
+  const GstAudioInfo& info = GST_AUDIO_FILTER_CAST(element)->info;
+  if (!GST_AUDIO_INFO_IS_VALID(&info)) {
     gst_buffer_unref(buffer);  // GstAudioFilter would leak it.
     return GST_FLOW_NOT_NEGOTIATED;
+  }
+  if (IsPlanar(info)) buffer = WithAudioMeta(Owned<GstBuffer>(buffer), info).release();
+  if (buffer == nullptr) {
+    GST_ELEMENT_ERROR(element, STREAM, FORMAT,
+                      ("A planar buffer's size or GstAudioMeta does not fit the caps."), (nullptr));
+    return GST_FLOW_ERROR;
   }
   const gboolean discont = GST_BUFFER_IS_DISCONT(buffer);
   // The parents renegotiate, and clip to the segment, which may leave nothing.
@@ -204,16 +212,17 @@ gboolean Query(GstBaseTransform* element, GstPadDirection direction, GstQuery* q
   return parent_class->query(element, direction, query);
 }
 
-void SetElementProperty(GObject* element, guint id, const GValue* value, GParamSpec* /*spec*/) {
-  StateOf(element).settings.Update([&](Settings& settings) { SetProperty(settings, id, value); });
+void SetElementProperty(GObject* element, guint /*id*/, const GValue* value, GParamSpec* spec) {
+  StateOf(element).settings.Update(
+      [&](ElementSettings& settings) { SetProperty(settings, spec->name, value); });
 }
 
-void GetElementProperty(GObject* element, guint id, GValue* value, GParamSpec* /*spec*/) {
+void GetElementProperty(GObject* element, guint id, GValue* value, GParamSpec* spec) {
   const State& state = StateOf(element);
   if (id == kStatsProperty) {
     g_value_take_boxed(value, state.totals.ToStructure());
   } else {
-    GetProperty(state.settings.Get(), id, value);
+    GetProperty(state.settings.Get(), spec->name, value);
   }
 }
 

@@ -16,6 +16,8 @@ struct Release {
   void operator()(GstMessage* message) const { gst_message_unref(message); }
   void operator()(GstQuery* query) const { gst_query_unref(query); }
   void operator()(GstStructure* structure) const { gst_structure_free(structure); }
+  void operator()(GstBus* bus) const { gst_object_unref(bus); }
+  void operator()(GError* error) const { g_error_free(error); }
   void operator()(GKeyFile* file) const { g_key_file_unref(file); }
   void operator()(gchar* text) const { g_free(text); }
   void operator()(gchar** texts) const { g_strfreev(texts); }

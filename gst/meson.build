@@ -1,4 +1,4 @@
-gst_version = '>= 1.22'
+gst_version = '>= 1.20'
 gst_dep = dependency('gstreamer-1.0', version: gst_version, include_type: 'system')
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_version, include_type: 'system')
 gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_version, include_type: 'system')
@@ -9,14 +9,10 @@ plugin_config.set_quoted('PACKAGE', meson.project_name())
 plugin_config.set_quoted('PACKAGE_VERSION', meson.project_version())
 plugin_config.set_quoted('PACKAGE_NAME', get_option('package-name'))
 plugin_config.set_quoted('PACKAGE_ORIGIN', get_option('package-origin'))
-configure_file(output: 'plugin_config.h', configuration: plugin_config)
-
-configure_file(
-  input: 'shipped_presets.h.in',
-  output: 'shipped_presets.h',
-  configuration: {'PRESETS': import('fs').read('GstFseDeclip.prs')},
+plugin_config.set_quoted(
+  'SYSTEM_PRESET_FOLDER', gst_dep.get_variable('datadir') / 'gstreamer-1.0' / 'presets',
 )
-install_data('GstFseDeclip.prs', install_dir: get_option('datadir') / 'gstreamer-1.0' / 'presets')
+configure_file(output: 'plugin_config.h', configuration: plugin_config)
 
 gstfsedeclip_static = static_library(
   'gstfsedeclip-static',
@@ -26,7 +22,9 @@ gstfsedeclip_static = static_library(
     'element.cpp',
     'meter.cpp',
     'pace_watch.cpp',
+    'planes.cpp',
     'plugin.cpp',
+    'preset_files.cpp',
     'presets.cpp',
     'properties.cpp',
     'sample_format.cpp',

@@ -77,7 +77,7 @@ GstStructure* Totals::ToStructure() const {
   return tally_.ToStructure("application/x-fsedeclip-stats");
 }
 
-void Meter::Update(const Config& config, const Settings& settings) {
+void Meter::Update(const Config& config, const ElementSettings& settings) {
   rate_hz_ = config.rate_hz;
   channels_ = config.channels;
   const std::uint64_t frames =

@@ -46,7 +46,7 @@ class Meter {
       : element_(element), declipper_(declipper), totals_(totals) {}
 
   // Follows the format in `config` and the reporting properties in `settings`.
-  void Update(const Config& config, const Settings& settings);
+  void Update(const Config& config, const ElementSettings& settings);
 
   // The most frames that may be pulled before the next Count().
   [[nodiscard]] std::uint64_t FramesLeftInInterval() const;

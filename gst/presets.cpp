@@ -1,61 +1,137 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "presets.h"
 
-#include <algorithm>
 #include <cstring>
+#include <exception>
+#include <set>
+#include <stdexcept>
+#include <string>
 
+#include "fsedeclip/settings.h"
 #include "handles.h"
+#include "log.h"
+#include "preset_files.h"
 #include "properties.h"
-#include "shipped_presets.h"
 
 namespace fsedeclip::gst {
 namespace {
 
 GQuark CreationValuesKey() { return g_quark_from_static_string("fsedeclip-creation-values"); }
 
-// GStreamer's own implementation, which works on preset files.
-const GstPresetInterface& Files(GstPreset* preset) {
-  static const GstPresetInterface* const kFiles = [preset] {
-    auto* files = static_cast<GstPresetInterface*>(g_type_default_interface_peek(GST_TYPE_PRESET));
+// An element in a launch line has no bus yet when its preset loads.
+void Warn(GstPreset* element, const char* text) {
+  if (Owned<GstBus>(gst_element_get_bus(GST_ELEMENT(element)))) {
+    GST_ELEMENT_WARNING(element, RESOURCE, SETTINGS, ("%s", text), (nullptr));
+  } else {
+    g_log("fsedeclip", G_LOG_LEVEL_MESSAGE, "%s", text);
+  }
+}
+
+// Runs a method of the interface. An exception becomes a warning, and a null or false result.
+template <auto kMethod, typename... Arguments>
+auto Guarded(GstPreset* element, Arguments... arguments)
+    -> decltype(kMethod(element, arguments...)) {
+  try {
+    return kMethod(element, arguments...);
+  } catch (const std::exception& error) {
+    Warn(element, error.what());
+    return {};
+  }
+}
+
+// GStreamer's own implementation, which writes the user's file.
+const GstPresetInterface& Writer(GstPreset* element) {
+  if (const std::string obstacle = ObstacleToSaving(element); !obstacle.empty()) {
+    throw std::runtime_error("Presets were not saved, as the old ones would be lost. " + obstacle);
+  }
+  static const GstPresetInterface* const kWriter = [element] {
+    auto* writer = static_cast<GstPresetInterface*>(g_type_default_interface_peek(GST_TYPE_PRESET));
     // The first call reads the files into a cache without a lock; here only one thread makes it.
-    g_strfreev(files->get_preset_names(preset));
-    return files;
+    g_strfreev(writer->get_preset_names(element));
+    return writer;
   }();
-  return *kFiles;
+  return *kWriter;
 }
 
-Owned<GKeyFile> ShippedPresets() {
-  Owned<GKeyFile> file(g_key_file_new());
-  g_key_file_load_from_data(file.get(), kShippedPresets.data(), kShippedPresets.size(),
-                            G_KEY_FILE_NONE, nullptr);
-  g_key_file_remove_group(file.get(), "_presets_", nullptr);
-  return file;
+template <auto kMethod, typename... Texts>
+gboolean Write(GstPreset* element, Texts... texts) {
+  return (Writer(element).*kMethod)(element, texts...);
 }
 
-gchar** GetPresetNames(GstPreset* preset) {
-  const Owned<GKeyFile> all = ShippedPresets();
-  const Owned<gchar*> stored(Files(preset).get_preset_names(preset));
-  for (gchar** name = stored.get(); name != nullptr && *name != nullptr; ++name) {
-    g_key_file_set_value(all.get(), *name, "stored", "true");  // Adds the group if it is new.
+gchar** GetPresetNames(GstPreset* element) {
+  std::set<std::string> names(PresetNames().begin(), PresetNames().end());
+  for (const PresetFile& file : ReadPresetFiles(element)) {
+    if (!file.keys) {
+      Warn(element, ("Cannot read " + file.path + ": " + file.fault).c_str());
+      continue;
+    }
+    const Owned<gchar*> groups(g_key_file_get_groups(file.keys.get(), nullptr));
+    for (gchar** group = groups.get(); *group != nullptr; ++group) {
+      if (file.Holds(*group)) names.insert(*group);
+    }
   }
-  gsize count = 0;
-  gchar** names = g_key_file_get_groups(all.get(), &count);
-  std::sort(names, names + count,
-            [](const gchar* a, const gchar* b) { return std::strcmp(a, b) < 0; });
-  return names;
+  gchar** const list = g_new0(gchar*, names.size() + 1);
+  gchar** next = list;
+  for (const std::string& name : names) *next++ = g_strdup(name.c_str());
+  return list;
 }
 
-gchar** GetPropertyNames(GstPreset* /*preset*/) { return TunablePropertyNames(); }
+gchar** GetPropertyNames(GstPreset* /*element*/) {
+  gchar** const list = g_new0(gchar*, SettingNames().size() + 1);
+  gchar** next = list;
+  for (const char* name : SettingNames()) *next++ = g_strdup(name);
+  return list;
+}
 
-bool LoadShipped(GObject* element, const gchar* name) {
-  const Owned<GKeyFile> file = ShippedPresets();
-  if (!g_key_file_has_group(file.get(), name)) return false;
-  const Owned<gchar*> properties(TunablePropertyNames());
-  for (gchar** property = properties.get(); *property != nullptr; ++property) {
-    const Owned<gchar> value(g_key_file_get_value(file.get(), name, *property, nullptr));
-    if (value) gst_util_set_object_arg(element, *property, value.get());
+// Adds a property's value to `values`, and returns what is wrong with it instead, if anything.
+std::string ParseValue(GstPreset* element, const char* property, const char* text,
+                       GstStructure* values) {
+  if (!Settings().Get(property)) return std::string(property) + " is not a setting";
+  GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), property);
+  GValue value = G_VALUE_INIT;
+  g_value_init(&value, spec->value_type);
+  const bool valid =
+      *text != '\0' && gst_value_deserialize(&value, text) && !g_param_value_validate(spec, &value);
+  gst_structure_take_value(values, property, &value);
+  if (valid) return {};
+  const char* advice = std::strchr(text, ',') != nullptr ? "Numbers take a decimal point."
+                                                         : Describe(Settings().Set(property, text));
+  return std::string(property) + " cannot be '" + text + "'. " + advice;
+}
+
+Owned<GstStructure> SavedValues(GstPreset* element, const PresetFile& file, const gchar* name) {
+  const auto refuse = [&](const std::string& fault) {
+    throw std::runtime_error(std::string("Preset '") + name + "' in " + file.path +
+                             " was not loaded: " + fault);
+  };
+  if (!file.keys) refuse(file.fault);
+  Owned<GstStructure> values(gst_structure_new_empty("values"));
+  const Owned<gchar*> keys(g_key_file_get_keys(file.keys.get(), name, nullptr, nullptr));
+  for (gchar** key = keys.get(); *key != nullptr; ++key) {
+    if (g_str_has_prefix(*key, "_meta/")) continue;
+    const Owned<gchar> text(g_key_file_get_value(file.keys.get(), name, *key, nullptr));
+    const std::string fault = ParseValue(element, *key, g_strstrip(text.get()), values.get());
+    if (!fault.empty()) refuse(fault);
   }
-  return true;
+  return values;
+}
+
+// Null if there is no such preset.
+Owned<GstStructure> ValuesOf(GstPreset* element, const gchar* name) {
+  for (const PresetFile& file : ReadPresetFiles(element)) {
+    if (file.Holds(name)) return SavedValues(element, file, name);
+    if (!file.keys) Warn(element, ("Cannot read " + file.path + ": " + file.fault).c_str());
+  }
+  ElementSettings shipped;
+  if (shipped.repair.LoadPreset(name) != Error::kNone) return nullptr;
+  Owned<GstStructure> values(gst_structure_new_empty("values"));
+  for (const char* property : SettingNames()) {
+    const GParamSpec* spec = g_object_class_find_property(G_OBJECT_GET_CLASS(element), property);
+    GValue value = G_VALUE_INIT;
+    GetProperty(shipped, property, g_value_init(&value, spec->value_type));
+    gst_structure_take_value(values.get(), property, &value);
+  }
+  return values;
 }
 
 // The properties that the element was created with and still has, while nothing owns it.
@@ -75,22 +151,27 @@ Owned<GstStructure> ValuesToSpare(GObject* element) {
   return values;
 }
 
-gboolean LoadPreset(GstPreset* preset, const gchar* name) {
-  GObject* element = G_OBJECT(preset);
-  const Owned<GstStructure> spared = ValuesToSpare(element);
-  if (!Files(preset).load_preset(preset, name) && !LoadShipped(element, name)) return FALSE;
-  const auto restore = [](GQuark property, const GValue* value, gpointer object) -> gboolean {
+gboolean LoadPreset(GstPreset* element, const gchar* name) {
+  const Owned<GstStructure> values = ValuesOf(element, name);
+  if (!values) return FALSE;
+  const Owned<GstStructure> spared = ValuesToSpare(G_OBJECT(element));
+  const auto apply = [](GQuark property, const GValue* value, gpointer object) -> gboolean {
     g_object_set_property(G_OBJECT(object), g_quark_to_string(property), value);
     return TRUE;
   };
-  if (spared) gst_structure_foreach(spared.get(), restore, element);
+  gst_structure_foreach(values.get(), apply, element);
+  if (spared) gst_structure_foreach(spared.get(), apply, element);
   return TRUE;
 }
 
-gboolean GetMeta(GstPreset* preset, const gchar* name, const gchar* tag, gchar** value) {
-  if (Files(preset).get_meta(preset, name, tag, value) && *value != nullptr) return TRUE;
-  const Owned<gchar> key(g_strconcat("_meta/", tag, nullptr));
-  *value = g_key_file_get_value(ShippedPresets().get(), name, key.get(), nullptr);
+gboolean GetMeta(GstPreset* element, const gchar* name, const gchar* tag, gchar** value) {
+  *value = nullptr;
+  const std::string key = std::string("_meta/") + tag;
+  for (const PresetFile& file : ReadPresetFiles(element)) {
+    if (file.keys) *value = g_key_file_get_value(file.keys.get(), name, key.c_str(), nullptr);
+    if (*value != nullptr) return TRUE;
+  }
+  if (key == "_meta/comment") *value = g_strdup(DescribePreset(name));
   return TRUE;
 }
 
@@ -98,10 +179,15 @@ gboolean GetMeta(GstPreset* preset, const gchar* name, const gchar* tag, gchar**
 
 void InitPresetInterface(gpointer interface, gpointer /*data*/) {
   auto* preset = static_cast<GstPresetInterface*>(interface);
-  preset->get_preset_names = GetPresetNames;
+  using Text = const gchar*;
+  preset->get_preset_names = Guarded<GetPresetNames>;
   preset->get_property_names = GetPropertyNames;
-  preset->load_preset = LoadPreset;
-  preset->get_meta = GetMeta;
+  preset->load_preset = Guarded<LoadPreset>;
+  preset->get_meta = Guarded<GetMeta>;
+  preset->save_preset = Guarded<Write<&GstPresetInterface::save_preset, Text>>;
+  preset->rename_preset = Guarded<Write<&GstPresetInterface::rename_preset, Text, Text>>;
+  preset->delete_preset = Guarded<Write<&GstPresetInterface::delete_preset, Text>>;
+  preset->set_meta = Guarded<Write<&GstPresetInterface::set_meta, Text, Text, Text>>;
 }
 
 void NoteChangedProperties(GObject* element, std::span<GParamSpec*> changed) {

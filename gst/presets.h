@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The GstPreset interface. GStreamer's preset files come first; behind them stands a compiled-in
-// copy of the shipped presets, for a plugin that is not installed in GStreamer's own prefix.
+// The GstPreset interface. Preset files come first; behind them stand the library's presets.
+// A preset loads whole, or changes nothing and says why.
 #pragma once
 
 #include <gst/gst.h>

@@ -2,6 +2,7 @@
 #include "properties.h"
 
 #include <array>
+#include <tuple>
 #include <variant>
 
 namespace fsedeclip::gst {
@@ -13,80 +14,63 @@ enum class Kind {
   kReporting,  // Applies at once, leaves the audio alone, and so is no part of a preset.
 };
 
-template <typename T>
-struct Number {
-  T* value;
-  Range<T> range;
-};
+struct Switch {};
 
-using Field = std::variant<Number<double>, Number<int>, bool*, GstClockTime*, Method*, Monitor*>;
-
+// One of the library's settings, which has its name and its default.
 struct Property {
   const char* name;
   const char* nick;
   const char* blurb;
   Kind kind;
-  Field field;
+  std::variant<Range<double>, Range<int>, Switch, Method, Monitor> values;
 };
 
-constexpr guint kFirstSetting = kStatsProperty + 1;
+constexpr auto kProperties = std::to_array<Property>({
+    {"method", "Method", "How clipped samples are rebuilt", Kind::kDeferred, Method{}},
+    {"threshold", "Threshold",
+     "Linear clip level; samples at or beyond it count as clipped (0 = find it)", Kind::kLive,
+     kLevelRange},
+    {"negative-threshold", "Negative threshold",
+     "Linear magnitude of the lower clip level (0 = as threshold)", Kind::kLive, kLevelRange},
+    {"sensitivity", "Sensitivity",
+     "How readily clipping is found, 0 to 1; from 0.75 up it takes in soft saturation", Kind::kLive,
+     kSensitivityRange},
+    {"lookahead", "Look-ahead", "All the latency that the element adds, in milliseconds",
+     Kind::kDeferred, kLookaheadMsRange},
+    {"quality", "Quality",
+     "Bound on the work per block of method=constrained, 0 (fastest) to 10 (best)", Kind::kDeferred,
+     kQualityRange},
+    {"max-peak", "Maximum peak",
+     "Linear upper clamp for rebuilt samples (0 = only a guard against a runaway fit)", Kind::kLive,
+     kLevelRange},
+    {"gain", "Gain", "Gain in dB, applied before the limiter", Kind::kLive, kGainDbRange},
+    {"limiter", "Limiter",
+     "Keep restored peaks under full scale; if off, float output keeps them and integer output "
+     "saturates",
+     Kind::kDeferred, Switch{}},
+    {"bypass", "Bypass", "Fade to the untouched input, keeping the latency", Kind::kLive, Switch{}},
+    {"monitor", "Monitor", "What the output carries", Kind::kLive, Monitor{}},
+    {"n-threads", "Threads", "Threads that share the repair (0 = automatic)", Kind::kDeferred,
+     kThreadsRange},
+    {"fse-gamma", "FSE gamma", "Orthogonality deficiency compensation of method=fse",
+     Kind::kDeferred, kFseGammaRange},
+    {"fse-rho", "FSE rho", "Decay of the weights of method=fse per sample of distance",
+     Kind::kDeferred, kFseRhoRange},
+    {"fse-delta", "FSE delta", "Weight of a rebuilt sample relative to a valid one in method=fse",
+     Kind::kDeferred, kFseDeltaRange},
+    {"fse-support", "FSE support", "Samples that method=fse uses on each side of a clipped one",
+     Kind::kDeferred, kFseSupportRange},
+    {"fse-fft-size", "FSE FFT size",
+     "Transform length of method=fse in samples; even, and more than twice fse-support",
+     Kind::kDeferred, kFseFftSizeRange},
+    {"fse-iterations", "FSE iterations", "Iterations of method=fse per clipped sample",
+     Kind::kDeferred, kFseIterationsRange},
+    {"joint-channels", "Joint channels", "Let related channels help to repair each other",
+     Kind::kDeferred, Switch{}},
+});
 
-// Every writable property, bound to its field in `settings`.
-auto PropertiesOf(Settings& settings) {
-  Config& config = settings.config;
-  Controls& controls = config.controls;
-  FseParameters& fse = config.fse;
-  using Real = Number<double>;
-  using Count = Number<int>;
-  return std::to_array<Property>({
-      {"method", "Method", "How clipped samples are rebuilt", Kind::kDeferred, &config.method},
-      {"threshold", "Threshold",
-       "Linear clip level; samples at or beyond it count as clipped (0 = find it)", Kind::kLive,
-       Real{&controls.threshold, kLevelRange}},
-      {"negative-threshold", "Negative threshold",
-       "Linear magnitude of the lower clip level (0 = as threshold)", Kind::kLive,
-       Real{&controls.negative_threshold, kLevelRange}},
-      {"sensitivity", "Sensitivity",
-       "How readily clipping is found, 0 to 1; from 0.75 up it takes in soft saturation",
-       Kind::kLive, Real{&controls.sensitivity, kSensitivityRange}},
-      {"lookahead", "Look-ahead", "All the latency that the element adds, in milliseconds",
-       Kind::kDeferred, Count{&config.lookahead_ms, kLookaheadMsRange}},
-      {"quality", "Quality",
-       "Bound on the work per block of method=constrained, 0 (fastest) to 10 (best)",
-       Kind::kDeferred, Count{&config.quality, kQualityRange}},
-      {"max-peak", "Maximum peak",
-       "Linear upper clamp for rebuilt samples (0 = only a guard against a runaway fit)",
-       Kind::kLive, Real{&controls.max_peak, kLevelRange}},
-      {"gain", "Gain", "Gain in dB, applied before the limiter", Kind::kLive,
-       Real{&controls.gain_db, kGainDbRange}},
-      {"limiter", "Limiter",
-       "Keep restored peaks under full scale; if off, float output keeps them and integer output "
-       "saturates",
-       Kind::kDeferred, &config.limiter},
-      {"bypass", "Bypass", "Fade to the untouched input, keeping the latency", Kind::kLive,
-       &controls.bypass},
-      {"monitor", "Monitor", "What the output carries", Kind::kLive, &controls.monitor},
-      {"n-threads", "Threads", "Threads that share the repair (0 = automatic)", Kind::kDeferred,
-       Count{&config.threads, kThreadsRange}},
-      {"fse-gamma", "FSE gamma", "Orthogonality deficiency compensation of method=fse",
-       Kind::kDeferred, Real{&fse.gamma, kFseGammaRange}},
-      {"fse-rho", "FSE rho", "Decay of the weights of method=fse per sample of distance",
-       Kind::kDeferred, Real{&fse.rho, kFseRhoRange}},
-      {"fse-delta", "FSE delta", "Weight of a rebuilt sample relative to a valid one in method=fse",
-       Kind::kDeferred, Real{&fse.delta, kFseDeltaRange}},
-      {"fse-support", "FSE support", "Samples that method=fse uses on each side of a clipped one",
-       Kind::kDeferred, Count{&fse.support, kFseSupportRange}},
-      {"fse-fft-size", "FSE FFT size",
-       "Transform length of method=fse in samples; even, and more than twice fse-support",
-       Kind::kDeferred, Count{&fse.fft_size, kFseFftSizeRange}},
-      {"fse-iterations", "FSE iterations", "Iterations of method=fse per clipped sample",
-       Kind::kDeferred, Count{&fse.iterations, kFseIterationsRange}},
-      {"post-messages", "Post messages", "Post an element message for each interval",
-       Kind::kReporting, &settings.post_messages},
-      {"interval", "Interval", "Audio that each message describes, in nanoseconds",
-       Kind::kReporting, &settings.interval},
-  });
-}
+constexpr std::string_view kPostMessages = "post-messages";
+constexpr std::string_view kInterval = "interval";
 
 GType EnumType(Method /*tag*/) {
   static constexpr auto kValues = std::to_array<GEnumValue>({
@@ -115,60 +99,44 @@ GParamFlags FlagsOf(Kind kind) {
   return static_cast<GParamFlags>(flags);
 }
 
-// Makes the specification of a property, with the field's present value as its default.
+// Makes the specification of a property from its values.
 struct Specifier {
-  const char* name;
-  const char* nick;
-  const char* blurb;
-  GParamFlags flags;
+  const Property& property;
+  double initial = Settings().Get(property.name).value_or(0);
+  GParamFlags flags = FlagsOf(property.kind);
 
-  GParamSpec* operator()(Number<double> field) const {
-    return g_param_spec_double(name, nick, blurb, field.range.min, field.range.max, *field.value,
-                               flags);
+  GParamSpec* operator()(Range<double> range) const {
+    return g_param_spec_double(property.name, property.nick, property.blurb, range.min, range.max,
+                               initial, flags);
   }
-  GParamSpec* operator()(Number<int> field) const {
-    return g_param_spec_uint(name, nick, blurb, field.range.min, field.range.max, *field.value,
-                             flags);
+  GParamSpec* operator()(Range<int> range) const {
+    return g_param_spec_uint(property.name, property.nick, property.blurb, range.min, range.max,
+                             static_cast<guint>(initial), flags);
   }
-  GParamSpec* operator()(bool* field) const {
-    return g_param_spec_boolean(name, nick, blurb, *field ? TRUE : FALSE, flags);
-  }
-  GParamSpec* operator()(GstClockTime* field) const {
-    return g_param_spec_uint64(name, nick, blurb, 1, G_MAXUINT64, *field, flags);
+  GParamSpec* operator()(Switch /*tag*/) const {
+    return g_param_spec_boolean(property.name, property.nick, property.blurb,
+                                initial != 0 ? TRUE : FALSE, flags);
   }
   template <typename Enum>
-  GParamSpec* operator()(Enum* field) const {
-    return g_param_spec_enum(name, nick, blurb, EnumType(*field), static_cast<gint>(*field), flags);
+  GParamSpec* operator()(Enum tag) const {
+    return g_param_spec_enum(property.name, property.nick, property.blurb, EnumType(tag),
+                             static_cast<gint>(initial), flags);
   }
 };
 
-struct Setter {
-  const GValue* value;
+double ToNumber(const GValue* value) {
+  if (G_VALUE_HOLDS_DOUBLE(value)) return g_value_get_double(value);
+  if (G_VALUE_HOLDS_UINT(value)) return g_value_get_uint(value);
+  if (G_VALUE_HOLDS_ENUM(value)) return g_value_get_enum(value);
+  return g_value_get_boolean(value) != FALSE ? 1 : 0;
+}
 
-  void operator()(Number<double> field) const { *field.value = g_value_get_double(value); }
-  void operator()(Number<int> field) const {
-    *field.value = static_cast<int>(g_value_get_uint(value));
-  }
-  void operator()(bool* field) const { *field = g_value_get_boolean(value) != FALSE; }
-  void operator()(GstClockTime* field) const { *field = g_value_get_uint64(value); }
-  template <typename Enum>
-  void operator()(Enum* field) const {
-    *field = static_cast<Enum>(g_value_get_enum(value));
-  }
-};
-
-struct Getter {
-  GValue* value;
-
-  void operator()(Number<double> field) const { g_value_set_double(value, *field.value); }
-  void operator()(Number<int> field) const { g_value_set_uint(value, *field.value); }
-  void operator()(bool* field) const { g_value_set_boolean(value, *field ? TRUE : FALSE); }
-  void operator()(GstClockTime* field) const { g_value_set_uint64(value, *field); }
-  template <typename Enum>
-  void operator()(Enum* field) const {
-    g_value_set_enum(value, static_cast<gint>(*field));
-  }
-};
+void FromNumber(double number, GValue* value) {
+  if (G_VALUE_HOLDS_DOUBLE(value)) return g_value_set_double(value, number);
+  if (G_VALUE_HOLDS_UINT(value)) return g_value_set_uint(value, static_cast<guint>(number));
+  if (G_VALUE_HOLDS_ENUM(value)) return g_value_set_enum(value, static_cast<gint>(number));
+  g_value_set_boolean(value, number != 0 ? TRUE : FALSE);
+}
 
 }  // namespace
 
@@ -178,32 +146,42 @@ void InstallProperties(GObjectClass* object_class) {
       g_param_spec_boxed("stats", "Statistics", "Totals since the change from READY to PAUSED",
                          GST_TYPE_STRUCTURE,
                          static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
-  Settings defaults;
-  guint id = kFirstSetting;
-  for (const Property& property : PropertiesOf(defaults)) {
-    const Specifier specifier{property.name, property.nick, property.blurb, FlagsOf(property.kind)};
-    g_object_class_install_property(object_class, id++, std::visit(specifier, property.field));
+  guint id = kStatsProperty;
+  const auto install = [&](GParamSpec* spec) {
+    g_object_class_install_property(object_class, ++id, spec);
+  };
+  for (const Property& property : kProperties) {
+    install(std::visit(Specifier{property}, property.values));
   }
+  const ElementSettings defaults;
+  install(g_param_spec_boolean(kPostMessages.data(), "Post messages",
+                               "Post an element message for each interval",
+                               defaults.post_messages ? TRUE : FALSE, FlagsOf(Kind::kReporting)));
+  install(g_param_spec_uint64(kInterval.data(), "Interval",
+                              "Audio that each message describes, in nanoseconds", 1, G_MAXUINT64,
+                              defaults.interval, FlagsOf(Kind::kReporting)));
   gst_type_mark_as_plugin_api(EnumType(Method{}), GstPluginAPIFlags{});
   gst_type_mark_as_plugin_api(EnumType(Monitor{}), GstPluginAPIFlags{});
 }
 
-void SetProperty(Settings& settings, guint id, const GValue* value) {
-  std::visit(Setter{value}, PropertiesOf(settings)[id - kFirstSetting].field);
-}
-
-void GetProperty(Settings settings, guint id, GValue* value) {
-  std::visit(Getter{value}, PropertiesOf(settings)[id - kFirstSetting].field);
-}
-
-gchar** TunablePropertyNames() {
-  GPtrArray* names = g_ptr_array_new();
-  Settings settings;
-  for (const Property& property : PropertiesOf(settings)) {
-    if (property.kind != Kind::kReporting) g_ptr_array_add(names, g_strdup(property.name));
+void SetProperty(ElementSettings& settings, std::string_view name, const GValue* value) {
+  if (name == kPostMessages) {
+    settings.post_messages = g_value_get_boolean(value) != FALSE;
+  } else if (name == kInterval) {
+    settings.interval = g_value_get_uint64(value);
+  } else {
+    std::ignore = settings.repair.Set(name, ToNumber(value));  // GObject has checked the range.
   }
-  g_ptr_array_add(names, nullptr);
-  return reinterpret_cast<gchar**>(g_ptr_array_free(names, FALSE));
+}
+
+void GetProperty(const ElementSettings& settings, std::string_view name, GValue* value) {
+  if (name == kPostMessages) {
+    g_value_set_boolean(value, settings.post_messages ? TRUE : FALSE);
+  } else if (name == kInterval) {
+    g_value_set_uint64(value, settings.interval);
+  } else {
+    FromNumber(settings.repair.Get(name).value_or(0), value);
+  }
 }
 
 }  // namespace fsedeclip::gst

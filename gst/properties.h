@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Maps GObject properties onto Settings.
+// Maps GObject properties onto ElementSettings.
 #pragma once
 
 #include <gst/gst.h>
+
+#include <string_view>
 
 #include "settings.h"
 
 namespace fsedeclip::gst {
 
-// The id of `stats`. All other properties are fields of Settings.
+// The id of `stats`. All other properties are fields of ElementSettings.
 inline constexpr guint kStatsProperty = 1;
 
 void InstallProperties(GObjectClass* object_class);
-void SetProperty(Settings& settings, guint id, const GValue* value);
-void GetProperty(Settings settings, guint id, GValue* value);
-
-// The properties that a preset holds. The caller frees them with g_strfreev().
-gchar** TunablePropertyNames();
+void SetProperty(ElementSettings& settings, std::string_view name, const GValue* value);
+// `value` is initialised to the property's type.
+void GetProperty(const ElementSettings& settings, std::string_view name, GValue* value);
 
 }  // namespace fsedeclip::gst

@@ -3,14 +3,14 @@
 
 namespace fsedeclip::gst {
 
-Settings SettingsStore::Get() const {
+ElementSettings SettingsStore::Get() const {
   const std::scoped_lock lock(mutex_);
   return settings_;
 }
 
-Settings SettingsStore::BeginRun() {
+ElementSettings SettingsStore::BeginRun() {
   const std::scoped_lock lock(mutex_);
-  run_lookahead_ms_ = settings_.config.lookahead_ms;
+  run_lookahead_ms_ = settings_.repair.config().lookahead_ms;
   return settings_;
 }
 

@@ -6,13 +6,13 @@
 #include <mutex>
 #include <optional>
 
-#include "fsedeclip/declipper.h"
+#include "fsedeclip/settings.h"
 
 namespace fsedeclip::gst {
 
 // The values of the writable properties.
-struct Settings {
-  Config config;  // Its rate and channels come from the caps instead.
+struct ElementSettings {
+  Settings repair;  // Its rate and channels come from the caps instead.
   bool post_messages = false;
   GstClockTime interval = 100 * GST_MSECOND;
 };
@@ -24,7 +24,7 @@ class SettingsStore {
  public:
   explicit SettingsStore(GstElement* element) noexcept : element_(element) {}
 
-  [[nodiscard]] Settings Get() const;
+  [[nodiscard]] ElementSettings Get() const;
 
   template <typename Edit>
   void Update(Edit edit) {
@@ -32,7 +32,7 @@ class SettingsStore {
   }
 
   // Returns the settings for a run of audio. Until EndRun(), Latency() stays that of the run.
-  [[nodiscard]] Settings BeginRun();
+  [[nodiscard]] ElementSettings BeginRun();
   void EndRun();
 
   [[nodiscard]] GstClockTime Latency() const;
@@ -49,12 +49,12 @@ class SettingsStore {
   }
 
   [[nodiscard]] int LookaheadMs() const {
-    return run_lookahead_ms_.value_or(settings_.config.lookahead_ms);
+    return run_lookahead_ms_.value_or(settings_.repair.config().lookahead_ms);
   }
 
   GstElement* element_;
   mutable std::mutex mutex_;  // Not the object lock, which ThreadSanitizer cannot see.
-  Settings settings_;
+  ElementSettings settings_;
   std::optional<int> run_lookahead_ms_;
 };
 

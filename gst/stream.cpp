@@ -2,11 +2,11 @@
 #include "stream.h"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 #include <variant>
 
 #include "log.h"
+#include "planes.h"
 
 namespace fsedeclip::gst {
 namespace {
@@ -14,6 +14,7 @@ namespace {
 // Bound the working memory for huge buffers, and the wait for a flush or a changed property.
 constexpr std::size_t kMaxSliceFrames = 8192;
 constexpr std::size_t kMaxOutputBytes = 1 << 20;
+constexpr std::size_t kMadeFrames = 1024;
 
 // Controllers are read this often, which matches the library's 5 ms fades.
 constexpr int kControlRateHz = 200;
@@ -71,8 +72,8 @@ GstFlowReturn Stream::Process(GstBuffer* input) {
     GST_DEBUG_OBJECT(element_, "time jumps to %" GST_TIME_FORMAT, GST_TIME_ARGS(input->pts));
     EndRun();
   }
-  if (Flowing() && gst_buffer_get_size(input) > 0) {
-    if (!running_ && !StartDeclipper()) flow_ = GST_FLOW_ERROR;
+  if (Flowing() && BytesIn(input) > 0) {
+    if (!running_ && !StartRun()) flow_ = GST_FLOW_ERROR;
     if (Flowing()) FeedBuffer(input);
   }
   return Outcome();
@@ -112,6 +113,7 @@ void Stream::Discard() {
   }
   partial_frame_.clear();
   output_memory_.Clear();
+  pass_through_ = {};
   fed_frames_ = 0;
   running_ = false;
   discont_ = true;
@@ -126,31 +128,47 @@ GstFlowReturn Stream::Outcome() {
   return flow_;
 }
 
-bool Stream::StartDeclipper() {
-  const Settings settings = settings_.BeginRun();
-  Config config = settings.config;
-  config.rate_hz = input_.rate;
-  config.channels = input_.channels;
-  // FollowSettings() sets the controls, which need no new declipper.
-  config.controls = config_.controls;
-  if (config != config_) {
-    if (const Error error = declipper_.Configure(config); error != Error::kNone) {
-      PostConfigError(element_, error);
-      return false;
-    }
-    GST_INFO_OBJECT(element_, "holding up to %zu frames", declipper_.latency_frames());
-    config_ = config;
+bool Stream::StartRun() {
+  const ElementSettings settings = settings_.BeginRun();
+  if (!Repairs()) {
+    WarnOfRate();
+  } else if (!ConfigureDeclipper(settings.repair)) {
+    return false;
   }
   if (timeline_.end() == 0) timeline_.Restart(input_.rate);
   running_ = true;
   return true;
 }
 
-Controls Stream::ControlsFor(const Settings& settings) const {
-  Controls controls = settings.config.controls;
-  const GstAudioFormat format = GST_AUDIO_INFO_FORMAT(&input_);
-  controls.threshold = StorableLevel(controls.threshold, format);
-  controls.negative_threshold = StorableLevel(controls.negative_threshold, format);
+bool Stream::ConfigureDeclipper(Settings settings) {
+  Config config = settings.config();
+  config.rate_hz = input_.rate;
+  config.channels = input_.channels;
+  config.controls = {};  // FollowSettings() sets them, and they need no new declipper.
+  settings.SetConfig(config);
+  if (settings == configured_) return true;
+  if (const Error error = declipper_.Configure(settings); error != Error::kNone) {
+    PostConfigError(element_, error);
+    return false;
+  }
+  GST_INFO_OBJECT(element_, "holding up to %zu frames", declipper_.latency_frames());
+  configured_ = settings;
+  config_ = config;
+  return true;
+}
+
+void Stream::WarnOfRate() {
+  if (std::exchange(warned_rate_hz_, input_.rate) == input_.rate) return;
+  GST_ELEMENT_WARNING(element_, STREAM, FORMAT,
+                      ("Audio at %d Hz passes through unrepaired: repair needs %d to %d Hz.",
+                       input_.rate, kRateHzRange.min, kRateHzRange.max),
+                      (nullptr));
+}
+
+Controls Stream::ControlsFor(const ElementSettings& settings) const {
+  Controls controls = settings.repair.config().controls;
+  controls.threshold = StorableLevel(controls.threshold, *input_.finfo);
+  controls.negative_threshold = StorableLevel(controls.negative_threshold, *input_.finfo);
   return controls;
 }
 
@@ -158,6 +176,7 @@ Controls Stream::ControlsFor(const Settings& settings) const {
 // Controllers are read at fixed positions, so that buffer sizes do not show in the output.
 std::size_t Stream::FollowSettings() {
   std::size_t frames = kMaxSliceFrames;
+  if (!Repairs()) return frames;
   GstObject* object = GST_OBJECT_CAST(element_);
   if (element_->segment.format == GST_FORMAT_TIME &&
       gst_object_has_active_control_bindings(object)) {
@@ -167,7 +186,7 @@ std::size_t Stream::FollowSettings() {
                                                          timeline_.GridTimeAt(fed_frames_));
     if (frames == period && GST_CLOCK_TIME_IS_VALID(time)) gst_object_sync_values(object, time);
   }
-  const Settings settings = settings_.Get();
+  const ElementSettings settings = settings_.Get();
   const Controls controls = ControlsFor(settings);
   if (controls != config_.controls) {
     if (const Error error = declipper_.SetControls(controls); error != Error::kNone) {
@@ -181,10 +200,16 @@ std::size_t Stream::FollowSettings() {
   return frames;
 }
 
+// A planar buffer may have room between and around its planes.
+std::size_t Stream::BytesIn(GstBuffer* input) const {
+  const GstAudioMeta* meta = IsPlanar(input_) ? gst_buffer_get_audio_meta(input) : nullptr;
+  return meta != nullptr ? meta->samples * input_.bpf : gst_buffer_get_size(input);
+}
+
 Timeline::Piece Stream::PieceOf(GstBuffer* input) const {
   const bool offset_counts_bytes = element_->segment.format == GST_FORMAT_BYTES;
   return {
-      .frames = (partial_frame_.size() + gst_buffer_get_size(input)) / input_.bpf,
+      .frames = (partial_frame_.size() + BytesIn(input)) / input_.bpf,
       .pts = GST_BUFFER_PTS(input),
       .duration = GST_BUFFER_DURATION(input),
       .offset = offset_counts_bytes ? GST_BUFFER_OFFSET_NONE : GST_BUFFER_OFFSET(input),
@@ -196,18 +221,36 @@ Timeline::Piece Stream::PieceOf(GstBuffer* input) const {
 void Stream::FeedBuffer(GstBuffer* input) {
   if (Timeline::Piece piece = PieceOf(input); piece.frames > 0) timeline_.Append(std::move(piece));
   if (GST_BUFFER_FLAG_IS_SET(input, GST_BUFFER_FLAG_GAP)) {
-    alignas(double) static constexpr std::array<std::byte, 4096> kSilence{};
-    for (std::size_t left = gst_buffer_get_size(input); left > 0;) {
-      const std::size_t bytes = std::min(left, kSilence.size());
-      FeedBytes(std::span(kSilence).first(bytes));
-      left -= bytes;
-    }
+    FeedSilence(BytesIn(input));
+  } else if (IsPlanar(input_)) {
+    FeedPlanes(input);
   } else {
     for (guint i = 0; i < gst_buffer_n_memory(input); ++i) {
       FeedBytes(Mapping(gst_buffer_peek_memory(input, i), GST_MAP_READ).bytes());
     }
   }
   PushOutput();
+}
+
+void Stream::FeedSilence(std::size_t bytes) {
+  made_frames_.resize(kMadeFrames * input_.bpf);
+  gst_audio_format_info_fill_silence(input_.finfo, made_frames_.data(), made_frames_.size());
+  while (bytes > 0 && Flowing()) {
+    // Unsigned silence is not all zeros, so it must carry on from the same place in a frame.
+    const auto silence = std::span(made_frames_).subspan(partial_frame_.size());
+    const auto piece = silence.first(std::min(bytes, silence.size()));
+    FeedBytes(piece);
+    bytes -= piece.size();
+  }
+}
+
+void Stream::FeedPlanes(GstBuffer* input) {
+  made_frames_.resize(kMadeFrames * input_.bpf);
+  PlaneReader planes(input);
+  for (auto frames = planes.Read(made_frames_); !frames.empty() && Flowing();
+       frames = planes.Read(made_frames_)) {
+    FeedFrames(frames);
+  }
 }
 
 void Stream::FeedBytes(std::span<const std::byte> bytes) {
@@ -227,7 +270,13 @@ void Stream::FeedBytes(std::span<const std::byte> bytes) {
 void Stream::FeedFrames(std::span<const std::byte> frames) {
   while (!frames.empty() && Flowing()) {
     const auto slice = frames.first(std::min(frames.size(), FollowSettings() * input_.bpf));
-    std::visit([this](auto samples) { FeedSamples(samples); }, reader_.Read(slice, input_));
+    const Samples samples = reader_.Read(slice, input_);
+    if (Repairs()) {
+      std::visit([this](auto typed) { FeedSamples(typed); }, samples);
+    } else {
+      pass_through_.Push(samples, input_.channels);
+      PullFinishedFrames();
+    }
     frames = frames.subspan(slice.size());
   }
 }
@@ -252,12 +301,14 @@ void Stream::PullFinishedFrames() {
     const std::uint64_t capacity =
         std::min<std::uint64_t>(timeline_.FramesToNextCut(), kMaxOutputBytes / frame_bytes);
     const std::uint64_t gathered = output_memory_.size() / frame_bytes;
-    const std::uint64_t wanted = std::min(capacity - gathered, meter_.FramesLeftInInterval());
+    std::uint64_t wanted = capacity - gathered;
+    if (Repairs()) wanted = std::min(wanted, meter_.FramesLeftInInterval());
     const auto room = output_memory_.Room(capacity * frame_bytes).first(wanted * frame_bytes);
-    const std::size_t frames = writer_.Pull(declipper_, room, output_);
+    const std::size_t frames = Repairs() ? writer_.Pull(declipper_, room, output_)
+                                         : writer_.Pull(pass_through_, room, output_);
     if (frames == 0) return;
     output_memory_.Advance(frames * frame_bytes);
-    meter_.Count(frames, timeline_.GridTimeAt(timeline_.begin() + gathered));
+    if (Repairs()) meter_.Count(frames, timeline_.GridTimeAt(timeline_.begin() + gathered));
     if (gathered + frames == capacity) PushOutput();
   }
 }
@@ -266,11 +317,17 @@ void Stream::PushOutput() {
   if (output_memory_.size() == 0 || !Flowing()) return;
   meter_.Collect();
   Owned<GstBuffer> buffer = timeline_.Take(output_memory_.size() / output_.bpf);
-  if (GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_GAP) && !output_memory_.IsSilent()) {
+  if (GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_GAP) &&
+      !output_memory_.IsSilent(*output_.finfo)) {
     GST_BUFFER_FLAG_UNSET(buffer.get(), GST_BUFFER_FLAG_GAP);
   }
   if (std::exchange(discont_, false)) GST_BUFFER_FLAG_SET(buffer.get(), GST_BUFFER_FLAG_DISCONT);
-  gst_buffer_append_memory(buffer.get(), output_memory_.Take().release());
+  if (IsPlanar(output_)) {
+    AppendPlanes(output_memory_.filled(), output_, buffer.get());
+    output_memory_.Clear();
+  } else {
+    gst_buffer_append_memory(buffer.get(), output_memory_.Take().release());
+  }
   // The base class answers position queries from this.
   if (element_->segment.format == GST_FORMAT_TIME && GST_BUFFER_PTS_IS_VALID(buffer.get())) {
     element_->segment.position = buffer->pts + buffer->duration;

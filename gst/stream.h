@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -32,7 +33,9 @@ class Stream {
 
   // The input's format may only change after EndRun(); the output's between any two calls.
   void SetFormats(const GstAudioInfo& input, const GstAudioInfo& output);
-  [[nodiscard]] bool converts() const { return input_.finfo != output_.finfo; }
+  [[nodiscard]] bool converts() const {
+    return input_.finfo != output_.finfo || input_.layout != output_.layout;
+  }
   [[nodiscard]] bool holds_audio() const { return timeline_.begin() < timeline_.end(); }
 
   // These push all that they finish and return downstream's answer.
@@ -50,12 +53,18 @@ class Stream {
  private:
   [[nodiscard]] bool Flowing() const;
   GstFlowReturn Outcome();
-  bool StartDeclipper();
-  [[nodiscard]] Controls ControlsFor(const Settings& settings) const;
+  [[nodiscard]] bool Repairs() const { return kRateHzRange.Contains(input_.rate); }
+  bool StartRun();
+  bool ConfigureDeclipper(Settings settings);
+  void WarnOfRate();
+  [[nodiscard]] Controls ControlsFor(const ElementSettings& settings) const;
   std::size_t FollowSettings();
+  [[nodiscard]] std::size_t BytesIn(GstBuffer* input) const;
   [[nodiscard]] Timeline::Piece PieceOf(GstBuffer* input) const;
 
   void FeedBuffer(GstBuffer* input);
+  void FeedSilence(std::size_t bytes);
+  void FeedPlanes(GstBuffer* input);
   void FeedBytes(std::span<const std::byte> bytes);
   void FeedFrames(std::span<const std::byte> frames);
   template <typename Real>
@@ -69,13 +78,17 @@ class Stream {
   GstAudioInfo output_{};
 
   Declipper declipper_;
-  Config config_{.rate_hz = 0};  // What `declipper_` now has; at first, equal to no real one.
+  std::optional<Settings> configured_;  // What `declipper_` was last given, but for the controls.
+  Config config_;                       // What it has now.
+  PassThrough pass_through_;
+  int warned_rate_hz_ = 0;
   Timeline timeline_;
   Meter meter_;
   PaceWatch pace_;
   SampleConverter reader_;
   SampleConverter writer_;
   std::vector<std::byte> partial_frame_;
+  std::vector<std::byte> made_frames_;  // Silence, or planes interleaved.
   OutputMemory output_memory_;
 
   std::uint64_t fed_frames_ = 0;  // The position on `timeline_` of the next frame for `declipper_`.

@@ -23,12 +23,22 @@ Signal FloatsIn(const Bytes& bytes) {
   return {samples.begin(), samples.end()};
 }
 
+// Between native byte order and that of `format`.
+Bytes Reordered(Bytes bytes, const GstAudioFormatInfo& format) {
+  if (format.endianness == G_BYTE_ORDER) return bytes;
+  for (auto sample = bytes.begin(); sample != bytes.end(); sample += format.width / 8) {
+    std::reverse(sample, sample + format.width / 8);
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::string Format::Caps() const {
-  return std::string("audio/x-raw,layout=interleaved,format=") +
-         gst_audio_format_to_string(sample) + ",rate=" + std::to_string(rate_hz) +
-         ",channels=" + std::to_string(channels) + (channels > 2 ? ",channel-mask=(bitmask)0" : "");
+  return std::string("audio/x-raw,layout=") + (planar ? "non-" : "") +
+         "interleaved,format=" + gst_audio_format_to_string(sample) +
+         ",rate=" + std::to_string(rate_hz) + ",channels=" + std::to_string(channels) +
+         (channels > 2 ? ",channel-mask=(bitmask)0" : "");
 }
 
 std::size_t Format::FrameBytes() const {
@@ -58,11 +68,13 @@ Signal QuietNoise(std::size_t frames, std::uint32_t seed) { return Noise(frames,
 
 Bytes Encode(std::span<const float> samples, GstAudioFormat format) {
   if (samples.empty()) return {};
-  if (format == GST_AUDIO_FORMAT_F32) return BytesOf(Signal(samples.begin(), samples.end()));
-  if (format == GST_AUDIO_FORMAT_F64) {
-    return BytesOf(std::vector<double>(samples.begin(), samples.end()));
-  }
   const GstAudioFormatInfo* info = gst_audio_format_get_info(format);
+  if (GST_AUDIO_FORMAT_INFO_IS_FLOAT(info)) {
+    return Reordered(info->width == 32
+                         ? BytesOf(Signal(samples.begin(), samples.end()))
+                         : BytesOf(std::vector<double>(samples.begin(), samples.end())),
+                     *info);
+  }
   const double scale = std::ldexp(1, info->depth - 1);
   std::vector<std::int32_t> words(samples.size());
   std::ranges::transform(samples, words.begin(), [&](float sample) {
@@ -77,9 +89,11 @@ Bytes Encode(std::span<const float> samples, GstAudioFormat format) {
 
 Signal Decode(const Bytes& bytes, GstAudioFormat format) {
   if (bytes.empty()) return {};
-  if (format == GST_AUDIO_FORMAT_F32) return FloatsIn<float>(bytes);
-  if (format == GST_AUDIO_FORMAT_F64) return FloatsIn<double>(bytes);
   const GstAudioFormatInfo* info = gst_audio_format_get_info(format);
+  if (GST_AUDIO_FORMAT_INFO_IS_FLOAT(info)) {
+    const Bytes native = Reordered(bytes, *info);
+    return info->width == 32 ? FloatsIn<float>(native) : FloatsIn<double>(native);
+  }
   std::vector<std::int32_t> words(bytes.size() * 8 / info->width);
   info->unpack_func(info, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, words.data(), bytes.data(),
                     static_cast<gint>(words.size()));

@@ -29,6 +29,7 @@ struct Format {
   GstAudioFormat sample = GST_AUDIO_FORMAT_F32;
   int rate_hz = kRateHz;
   int channels = 1;
+  bool planar = false;
 
   [[nodiscard]] std::string Caps() const;
   [[nodiscard]] std::size_t FrameBytes() const;

@@ -7,8 +7,8 @@ GST_PLUGIN_STATIC_DECLARE(fsedeclip);
 }
 
 int main(int argc, char** argv) {
+  gst_init(nullptr, nullptr);  // First, because GStreamer lists the parameters of some tests.
   testing::InitGoogleTest(&argc, argv);
-  gst_init(nullptr, nullptr);
   GST_PLUGIN_STATIC_REGISTER(fsedeclip);
   g_log_set_always_fatal(static_cast<GLogLevelFlags>(G_LOG_LEVEL_CRITICAL | G_LOG_LEVEL_WARNING));
   return RUN_ALL_TESTS();

@@ -14,7 +14,6 @@ namespace fsedeclip::test {
 namespace {
 
 using gst::kFloatFormats;
-using gst::kFormats;
 
 bool Accepts(const Rig& rig, const std::string& caps) {
   const Owned<GstCaps> parsed(gst_caps_from_string(caps.c_str()));
@@ -50,12 +49,11 @@ TEST(Negotiation, AcceptsOnlyWhatItCanProcess) {
   const Rig rig("", std::nullopt);
   EXPECT_TRUE(Accepts(rig, Format{.rate_hz = 8000}.Caps()));
   EXPECT_TRUE(Accepts(rig, Format{.rate_hz = 192000, .channels = 64}.Caps()));
-  EXPECT_FALSE(Accepts(rig, Format{.rate_hz = 7999}.Caps()));
   EXPECT_FALSE(Accepts(rig, Format{.channels = 65}.Caps()));
-  EXPECT_FALSE(Accepts(rig, Format{GST_AUDIO_FORMAT_U8}.Caps()));
-  EXPECT_FALSE(Accepts(rig, Format{GST_AUDIO_FORMAT_S16BE}.Caps()) &&
-               Accepts(rig, Format{GST_AUDIO_FORMAT_S16LE}.Caps()));
-  EXPECT_FALSE(Accepts(rig, Format{.channels = 2}.Caps() + ",layout=non-interleaved"));
+  for (const GstAudioFormat sample :
+       {GST_AUDIO_FORMAT_U8, GST_AUDIO_FORMAT_S8, GST_AUDIO_FORMAT_S16BE, GST_AUDIO_FORMAT_S16LE}) {
+    EXPECT_TRUE(Accepts(rig, Format{.sample = sample, .channels = 2, .planar = true}.Caps()));
+  }
 }
 
 TEST(Negotiation, NeverConvertsToIntegers) {
@@ -119,9 +117,11 @@ TEST(Channels, OneClippedChannelLeavesTheOthersIntact) {
 
 class EachFormat : public testing::TestWithParam<GstAudioFormat> {};
 
-INSTANTIATE_TEST_SUITE_P(Formats, EachFormat, testing::ValuesIn(kFormats), [](const auto& test) {
-  return std::string(gst_audio_format_to_string(test.param));
-});
+INSTANTIATE_TEST_SUITE_P(Formats, EachFormat,
+                         testing::ValuesIn(gst::AllFormats().begin(), gst::AllFormats().end()),
+                         [](const auto& test) {
+                           return std::string(gst_audio_format_to_string(test.param));
+                         });
 
 TEST_P(EachFormat, UnclippedAudioKeepsEveryBit) {
   const Format format{GetParam(), 44100, 2};
@@ -129,11 +129,22 @@ TEST_P(EachFormat, UnclippedAudioKeepsEveryBit) {
   const std::size_t width = format.FrameBytes() / 2;
   std::mt19937 random(1);
   // Fills the lowest byte, which a float cannot reach in the widest formats.
-  const std::size_t lowest = G_BYTE_ORDER == G_LITTLE_ENDIAN ? 0 : width - 1;
-  for (std::size_t at = lowest; at < input.size(); at += width) input[at] = random() & 0xff;
+  const bool little = gst_audio_format_get_info(format.sample)->endianness == G_LITTLE_ENDIAN;
+  for (std::size_t at = little ? 0 : width - 1; width > 1 && at < input.size(); at += width) {
+    input[at] = random() & 0xff;
+  }
   Rig rig("", format);
   rig.Feed(input);
   EXPECT_EQ(rig.Finish(), input);
+}
+
+TEST_P(EachFormat, AGapIsTheFormatsSilence) {
+  const Format format{GetParam(), kRateHz, 2};
+  const Bytes silence = Encode(Signal(6000), format.sample);
+  Rig rig("", format);
+  rig.Push(rig.Buffer(Bytes(silence.size(), 0x33), GST_BUFFER_FLAG_GAP));
+  EXPECT_EQ(rig.Finish(), silence);
+  EXPECT_TRUE(GST_BUFFER_FLAG_IS_SET(rig.buffers().at(0).get(), GST_BUFFER_FLAG_GAP));
 }
 
 TEST_P(EachFormat, GivesFloatWithPeaksPastFullScaleOnRequest) {
@@ -167,20 +178,21 @@ TEST_P(EachFormat, OutputIsTheFloatResultRoundedAndSaturated) {
 }
 
 TEST_P(EachFormat, AThresholdCatchesAPlateauStoredAtThatLevel) {
+  const GstAudioFormatInfo* info = gst_audio_format_get_info(GetParam());
   for (const double level : {0.3, 0.7, 1.0}) {
-    const Signal loud = Sine(kRateHz, 0.05, 437, 1.2 * level);
     const auto stored = static_cast<float>(level);
+    const Bytes input = Encode(Clipped(Sine(kRateHz, 0.05, 437, 1.2 * level), stored), GetParam());
     const bool wider_than_float =
-        GetParam() == GST_AUDIO_FORMAT_F64 || GetParam() == GST_AUDIO_FORMAT_S32;
+        info->width == 64 || (info->depth == 32 && GST_AUDIO_FORMAT_INFO_IS_INTEGER(info));
     Rig rig("", Format{GetParam()});
     g_object_set(rig.element(), "threshold", wider_than_float ? stored : level, nullptr);
-    rig.Feed(Clipped(loud, stored));
+    rig.Feed(input);
     rig.Finish();
+    const Signal samples = Decode(input, GetParam());
+    const float top = std::ranges::max(samples);
     const auto clipped =
-        std::ranges::count_if(loud, [&](float x) { return std::abs(x) >= stored; });
-    EXPECT_NEAR(static_cast<double>(Count(rig.Stats().get(), "samples-clipped")),
-                static_cast<double>(clipped), 2)  // Rounding may lift a neighbour to the level.
-        << level;
+        std::ranges::count_if(samples, [&](float x) { return std::abs(x) >= top; });
+    EXPECT_EQ(Count(rig.Stats().get(), "samples-clipped"), clipped) << level;
   }
 }
 

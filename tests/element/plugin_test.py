@@ -14,7 +14,7 @@ from pathlib import Path
 
 PLUGIN = Path(sys.argv[1]).resolve()
 HERE = Path(__file__).resolve().parent
-SHIPPED_PRESETS = HERE.parents[1] / "gst" / "GstFseDeclip.prs"
+SAVED_TEXT = (HERE / "saved_presets" / "GstFseDeclip.prs").read_text()
 SHIPPED_NAMES = ["live", "music", "paper", "restore", "speech"]
 
 # What saved_presets/GstFseDeclip.prs holds. Every later release must load the same values.
@@ -82,8 +82,14 @@ class PluginTest(unittest.TestCase):
     def launch(self, line: str) -> str:
         return self.run_program("gst-launch-1.0", *line.split())
 
-    def with_element(self, code: str) -> None:
-        self.run_program(sys.executable, "-c", PRELUDE + code)
+    def with_element(self, code: str) -> str:
+        return self.run_program(sys.executable, "-c", PRELUDE + code)
+
+    def write_presets(self, text: str) -> Path:
+        path = self.home / "gstreamer-1.0" / "presets" / "GstFseDeclip.prs"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode())
+        return path
 
     def test_exports_only_its_entry_points(self) -> None:
         symbols = self.run_program("nm", "-D", "--defined-only", "-j", str(PLUGIN)).split()
@@ -114,10 +120,11 @@ class PluginTest(unittest.TestCase):
         self.with_element("assert element.delete_preset('mine')")
         self.with_element("assert not element.load_preset('mine')")
 
-    def test_a_saved_preset_loads_beside_the_installed_file(self) -> None:
-        self.env["GST_PRESET_PATH"] = str(SHIPPED_PRESETS.parent)
-        self.with_element(SAVE)
+    def test_a_saved_preset_wins_over_one_on_the_preset_path(self) -> None:
+        self.env["GST_PRESET_PATH"] = str(HERE / "saved_presets")
         self.with_element(CHECK_SAVED)
+        self.with_element("element.set_property('lookahead', 12); element.save_preset('mine')")
+        self.with_element("element.load_preset('mine'); assert element.props.lookahead == 12")
 
     def test_a_preset_saved_by_the_first_release_still_loads(self) -> None:
         shutil.copytree(HERE / "saved_presets", self.home / "gstreamer-1.0" / "presets")
@@ -126,6 +133,43 @@ class PluginTest(unittest.TestCase):
     def test_a_user_may_replace_a_shipped_preset(self) -> None:
         self.with_element("element.set_property('lookahead', 12); element.save_preset('live')")
         self.with_element("element.load_preset('live'); assert element.props.lookahead == 12")
+
+    def test_a_preset_from_a_windows_editor_loads_whole(self) -> None:
+        spaced = SAVED_TEXT.replace("gain=-4.5", "gain = -4.5 ")
+        self.write_presets("\ufeff" + spaced.replace("\n", "\r\n"))
+        self.with_element(CHECK_SAVED)
+
+    def test_a_faulty_preset_changes_nothing_and_names_the_fault(self) -> None:
+        for good, bad, named in [
+            ("gain=-4.5", "gain=-4,5", "decimal point"),
+            ("gain=-4.5", "gain=", "gain cannot be"),
+            ("gain=-4.5", "gain=nan", "gain cannot be"),
+            ("gain=-4.5", "gian=-4.5", "gian"),
+            ("gain=-4.5", "gain -4.5", "gain -4.5"),
+            ("quality=7", "quality=11", "quality cannot be '11'"),
+            ("monitor=difference", "monitor=diff", "monitor cannot be"),
+            ("element-name=GstFseDeclip", "element-name=GstVolume", "element-name"),
+        ]:
+            with self.subTest(bad):
+                path = self.write_presets(SAVED_TEXT.replace(good, bad))
+                log = self.with_element(
+                    "assert not element.load_preset('mine') and element.props.lookahead == 64"
+                )
+                self.assertIn(named, log)
+                self.assertIn(str(path), log)
+
+    def test_an_unreadable_file_is_a_warning_on_the_bus_and_spares_shipped_presets(self) -> None:
+        self.write_presets("not a key file")
+        self.with_element(
+            "bus = Gst.Bus(); element.set_bus(bus); assert element.load_preset('live')\n"
+            "assert '.prs' in bus.pop_filtered(Gst.MessageType.WARNING).parse_warning()[0].message"
+        )
+
+    def test_saving_never_replaces_a_file_that_gstreamer_cannot_read(self) -> None:
+        for text in ["\ufeff" + SAVED_TEXT, SAVED_TEXT + "?", SAVED_TEXT.replace("version", "v")]:
+            path = self.write_presets(text)
+            self.assertIn(str(path), self.with_element("assert not element.save_preset('new')"))
+            self.assertEqual(path.read_text(), text)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The shipped presets, here compiled in. plugin_test.py covers preset files.
+// The library's presets. plugin_test.py covers preset files.
 #include <gtest/gtest.h>
 
 #include <map>
@@ -42,7 +42,8 @@ TEST(Presets, EachSetsEveryTunable) {
   const std::string unusual =
       "method=fse threshold=0.1 negative-threshold=0.2 sensitivity=0.3 lookahead=7 quality=1 "
       "max-peak=2 gain=3 limiter=false bypass=true monitor=difference n-threads=5 fse-gamma=0.6 "
-      "fse-rho=0.7 fse-delta=0.8 fse-support=9 fse-fft-size=32 fse-iterations=11";
+      "fse-rho=0.7 fse-delta=0.8 fse-support=9 fse-fft-size=32 fse-iterations=11 "
+      "joint-channels=false";
   const Values defaults = TunablesOf(Rig().element());
   for (const auto& [name, value] : TunablesOf(Rig(unusual).element())) {
     ASSERT_NE(value, defaults.at(name)) << name;

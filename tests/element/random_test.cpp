@@ -51,7 +51,7 @@ Signal DrawAudio(Dice& dice, std::size_t frames, const Format& format) {
 class Performance {
  public:
   Performance(std::uint32_t seed, std::uint32_t variant) : dice_(seed), cuts_(seed * 2 + variant) {
-    format_.sample = gst::kFormats[dice_.Below(gst::kFormats.size())];
+    format_.sample = gst::AllFormats()[dice_.Below(gst::AllFormats().size())];
     format_.rate_hz = dice_.OneOf({8000, 11025, 44100, 48000, 192000});
     format_.channels = dice_.OneOf({1, 1, 2, 2, 3, 7});
     output_format_ = format_;
