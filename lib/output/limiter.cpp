@@ -12,10 +12,6 @@ namespace {
 // The repair has more use for the rest of the look-ahead.
 constexpr double kLongestAttackMs = 4;
 constexpr Frame kTotalPerAttack = 8;
-// Bridges the pitch periods of a low voice, so that the gain does not follow the waveform.
-constexpr double kHoldMs = 15;
-// From silence to unity; 6 dB take half of it.
-constexpr double kReleaseMs = 120;
 // A reduction to silence. Leaves room for the sums in 64 bits.
 constexpr double kFullReduction = 1 << 30;
 
@@ -25,10 +21,11 @@ Frame Limiter::LookaheadFrames(int rate_hz, Frame total_frames) {
   return std::min(FramesIn(kLongestAttackMs, rate_hz), total_frames / kTotalPerAttack);
 }
 
-Limiter::Limiter(int rate_hz, Frame lookahead_frames)
+Limiter::Limiter(int rate_hz, Frame lookahead_frames, Recovery recovery)
     : lookahead_frames_(lookahead_frames),
-      hold_frames_(lookahead_frames + FramesIn(kHoldMs, rate_hz)),
-      release_per_frame_(static_cast<std::int64_t>(kFullReduction) / FramesIn(kReleaseMs, rate_hz)),
+      hold_frames_(lookahead_frames + FramesIn(recovery.hold_ms, rate_hz)),
+      release_per_frame_(static_cast<std::int64_t>(kFullReduction) /
+                         FramesIn(recovery.release_ms, rate_hz)),
       first_(lookahead_frames / 2 + 1),
       second_(lookahead_frames - lookahead_frames / 2 + 1) {}
 

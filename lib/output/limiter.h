@@ -13,10 +13,17 @@ namespace fsedeclip {
 // attack within the look-ahead, a hold, and a straight release that ends at exactly 1.
 class Limiter {
  public:
+  struct Recovery {
+    double hold_ms;
+    double release_ms;  // From silence to unity; 6 dB take half of it.
+  };
+  // The hold bridges the pitch periods of a low voice, so the gain does not follow the waveform.
+  static constexpr Recovery kSteady{.hold_ms = 15, .release_ms = 120};
+
   // Its share of a total look-ahead.
   static Frame LookaheadFrames(int rate_hz, Frame total_frames);
 
-  Limiter(int rate_hz, Frame lookahead_frames);
+  Limiter(int rate_hz, Frame lookahead_frames, Recovery recovery = kSteady);
 
   // In place: takes the highest gain that each new frame allows, from 0 to 1, and gives the gain
   // for the frame that came `lookahead_frames` before it.

@@ -1,1 +1,1 @@
-core_sources += files('faders.cpp', 'limiter.cpp', 'output_stage.cpp')
+core_sources += files('faders.cpp', 'limiter.cpp', 'output_stage.cpp', 'peak_control.cpp')

@@ -8,9 +8,6 @@
 namespace fsedeclip {
 namespace {
 
-// Far enough under full scale that no integer format, 8-bit included, rounds it onto the rail.
-constexpr float kCeiling = 0.988F;
-
 template <typename Sample>
 Sample Saturate(double value) {
   constexpr Sample kLargest = std::numeric_limits<Sample>::max();
@@ -21,17 +18,15 @@ Sample Saturate(double value) {
 }  // namespace
 
 OutputStage::OutputStage(const Config& config, Frame limiter_frames, Frame kept_frames)
-    : limiter_frames_(limiter_frames),
-      faders_(config.rate_hz, kept_frames),
-      limiter_(config.rate_hz, limiter_frames),
-      records_(config.channels, Record(kept_frames)),
-      limiter_gains_(kept_frames) {
+    : faders_(config.rate_hz, kept_frames),
+      peaks_(config.rate_hz, config.channels, limiter_frames, kept_frames),
+      records_(config.channels, Record(kept_frames)) {
   faders_.Set(config.controls);
 }
 
 void OutputStage::Accept(std::span<const Channel> channels, const Step& step) {
   if (step.due_end <= 0) return;
-  const Frame begin = limiter_gains_.end();
+  const Frame begin = records_.front().verdicts.end();
   const Frame frames = step.due_end - begin;
   for (std::size_t index = 0; index < channels.size(); ++index) {
     const Channel& channel = channels[index];
@@ -46,48 +41,13 @@ void OutputStage::Accept(std::span<const Channel> channels, const Step& step) {
       record.damaged_end = run_end;
     });
   }
-  limiter_gains_.ExtendWith(frames, 1);
-  if (limiter_frames_ > 0) Limit(channels, begin, step);
-}
-
-void OutputStage::Limit(std::span<const Channel> channels, Frame begin, const Step& step) {
-  bool over_ceiling = false;
-  const auto make_room = [&](Frame frame, float magnitude) {
-    const float level = magnitude * faders_.gain[frame];
-    if (level <= kCeiling) return;
-    limiter_gains_[frame] = std::min(limiter_gains_[frame], kCeiling / level);
-    over_ceiling = true;
-  };
-
-  for (const Channel& channel : channels) {
-    // One gain for a whole run: a gain that followed the rising peak would flatten it again.
-    channel.ForEachRun(begin, step.due_end, [&](Frame run_begin, Frame due_run_end) {
-      float peak = 0;
-      for (const float value :
-           channel.estimate.Span(run_begin, channel.RunEnd(run_begin, step.end))) {
-        peak = std::max(peak, std::abs(value));
-      }
-      for (Frame frame = run_begin; frame < due_run_end; ++frame) {
-        if (channel.IsRepaired(frame)) make_room(frame, peak);
-      }
-    });
-    if (faders_.gain.StaysAt(1, begin)) continue;
-    // Peaks that our own gain has raised are ours to catch as well.
-    for (Frame frame = begin; frame < step.due_end; ++frame) {
-      if (faders_.gain[frame] > 1) make_room(frame, std::abs(channel.samples[frame]));
-    }
-  }
-
-  if (over_ceiling || !limiter_.idle()) {
-    limiter_.Smooth(limiter_gains_.Span(begin, step.due_end));
-    limited_end_ = step.due_end;
-  }
+  peaks_.Accept(channels, step, faders_.gain);
 }
 
 template <typename Sample>
 void OutputStage::Write(std::span<const Channel> channels, Frame begin, Frame end, Sample* output,
                         Statistics& statistics) const {
-  const bool nothing_to_mix = begin >= limited_end_ && faders_.gain.StaysAt(1, begin) &&
+  const bool nothing_to_mix = begin >= peaks_.limited_end() && faders_.gain.StaysAt(1, begin) &&
                               faders_.bypass.StaysAt(0, begin) &&
                               faders_.difference.StaysAt(0, begin);
   const std::size_t stride = channels.size();
@@ -117,7 +77,7 @@ double OutputStage::Mix(Frame frame, double input, double repaired) const {
   const double bypass = faders_.bypass[frame];
   if (bypass == 1) return input;
   const double difference = faders_.difference[frame];
-  double value = repaired * LimiterGain(frame);
+  double value = repaired * peaks_.Gain(frame);
   // Adding a zero could change the sign of a zero, which would not be bit-exact.
   if (difference > 0) value -= difference * input;
   value = Saturate<double>(value * faders_.gain[frame]);
@@ -128,8 +88,8 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
   statistics.frames += end - begin;
 
   float lowest_gain = 1;
-  for (Frame frame = begin; frame < std::min(end, limited_end_); ++frame) {
-    if (faders_.bypass[frame] < 1) lowest_gain = std::min(lowest_gain, LimiterGain(frame));
+  for (Frame frame = begin; frame < std::min(end, peaks_.limited_end()); ++frame) {
+    if (faders_.bypass[frame] < 1) lowest_gain = std::min(lowest_gain, peaks_.Gain(frame));
   }
   if (lowest_gain < 1) {
     const double reduction_db = -20 * std::log10(std::max(double{lowest_gain}, 1e-9));
@@ -155,13 +115,11 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
 
 void OutputStage::Reset() {
   faders_.Reset();
-  limiter_.Reset();
+  peaks_.Reset();
   for (Record& record : records_) {
     record.verdicts.Reset();
     record.damaged_end = 0;
   }
-  limiter_gains_.Reset();
-  limited_end_ = 0;
 }
 
 }  // namespace fsedeclip

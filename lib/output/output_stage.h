@@ -10,7 +10,7 @@
 #include "core/step.h"
 #include "fsedeclip/declipper.h"
 #include "output/faders.h"
-#include "output/limiter.h"
+#include "output/peak_control.h"
 
 namespace fsedeclip {
 
@@ -29,7 +29,7 @@ class OutputStage {
   // Records the due frames, once they are repaired, so that later marks no longer change them.
   void Accept(std::span<const Channel> channels, const Step& step);
   // The frames before this one can be written.
-  [[nodiscard]] Frame ready_end() const { return limiter_gains_.end() - limiter_frames_; }
+  [[nodiscard]] Frame ready_end() const { return peaks_.ready_end(); }
 
   // Interleaves [begin, end) into `output`, and adds what it holds to `statistics`.
   template <typename Sample>
@@ -52,19 +52,12 @@ class OutputStage {
     Frame damaged_end = 0;        // All is undamaged from here on.
   };
 
-  [[nodiscard]] float LimiterGain(Frame frame) const {
-    return limiter_gains_[frame + limiter_frames_];
-  }
   [[nodiscard]] double Mix(Frame frame, double input, double repaired) const;
-  void Limit(std::span<const Channel> channels, Frame begin, const Step& step);
   void Count(Frame begin, Frame end, Statistics& statistics) const;
 
-  Frame limiter_frames_;
   Faders faders_;
-  Limiter limiter_;
+  PeakControl peaks_;
   std::vector<Record> records_;
-  RingBuffer<float> limiter_gains_;  // Each lies limiter_frames_ after the frame that it is for.
-  Frame limited_end_ = 0;            // Nothing is turned down from here on.
 };
 
 }  // namespace fsedeclip

@@ -4,9 +4,12 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <random>
 
+#include "output/peak_control.h"
 #include "signals.h"
 
 namespace fsedeclip::test {
@@ -47,6 +50,83 @@ TEST(Limiter, KeepsRestoredPeaksUnderFullScaleWithoutFlatteningThem) {
       ASSERT_TRUE(std::abs(low) < 0.9F || high - low > 1e-3F) << lookahead_ms << " ms, frame " << i;
     }
   }
+}
+
+double LevelDb(const Signal& signal, const Signal& reference) {
+  const auto energy = [](const Signal& x) {
+    return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
+  };
+  return 10 * std::log10(energy(signal) / energy(reference));
+}
+
+// The limiter's gain for each frame of a mono input, read from a second channel that is constant.
+Signal GainsFor(const Signal& input) {
+  constexpr float kProbe = 0x1p-10F;
+  const Config config{.rate_hz = kRateHz, .channels = 2, .controls = {.threshold = 1}};
+  const Signal output = Declip(config, Interleaved({input, Signal(input.size(), kProbe)}));
+  return Scaled(ChannelOf(output, 1, 2), 1 / kProbe);
+}
+
+TEST(Limiter, KeepsMostOfTheLevelUnderDenseClipping) {
+  const Signal input = Clipped(Scaled(Speech(kRateHz, 1.5, 3), 8), 1);
+  for (const int lookahead_ms : {10, 64}) {
+    const Signal output = Declip(
+        {.rate_hz = kRateHz, .lookahead_ms = lookahead_ms, .controls = {.threshold = 1}}, input);
+    EXPECT_LT(Peak(output), 1);
+    EXPECT_GT(LevelDb(output, input), -4) << lookahead_ms;
+  }
+}
+
+TEST(Limiter, DoesNotModulateASteadyTone) {
+  const Signal gains = GainsFor(Clipped(Sine(kRateHz, 1, 100, 2), 1));
+  const auto [low, high] = std::ranges::minmax(std::span(gains).subspan(kRateHz / 4, kRateHz / 2));
+  EXPECT_NEAR(low, 0.5, 0.05);
+  EXPECT_LT(high / low, 1.02);
+}
+
+TEST(Limiter, HoldsFloatAudioAboveFullScaleToItsOwnClipLevel) {
+  const auto declip = [](double scale) {
+    return Declip({.rate_hz = kRateHz, .controls = {.threshold = scale}},
+                  Scaled(Overdriven(), scale));
+  };
+  for (const double scale : {2.0, 32.0}) {
+    EXPECT_GT(SnrDb(Scaled(declip(1), scale), declip(scale)), 40) << scale;
+  }
+}
+
+// Runs the peak control alone on one channel, of which every sample is corrected by its offset.
+Signal GainsForCorrection(const Signal& input, const Signal& offsets) {
+  constexpr Frame kHop = 16;
+  constexpr Frame kLookahead = 64;
+  const Frame frames = std::ssize(input);
+  std::array channels{Channel(2 * frames)};
+  channels[0].Append(input.data(), 1, frames);
+  for (Frame frame = 0; frame < frames; ++frame) channels[0].Correct(frame, offsets[frame]);
+  Faders faders(kRateHz, frames);
+  faders.Set({});
+  PeakControl control(kRateHz, 1, kLookahead, frames);
+  for (Frame end = kHop; end <= frames; end += kHop) {
+    control.Accept(channels, {end - kHop, end, frames, frames, frames}, faders.gain);
+  }
+  Signal gains;
+  for (Frame frame = 0; frame < control.ready_end(); ++frame) gains.push_back(control.Gain(frame));
+  return gains;
+}
+
+TEST(Limiter, TurnsALongCorrectionDownOnlyAroundItsPeak) {
+  constexpr std::size_t kPeak = kRateHz / 4 + 40;
+  Signal offsets(kRateHz, 0.01F);
+  offsets[kPeak] = 1.5;
+  const Signal gains = GainsForCorrection(Sine(kRateHz, 1, 100, 0.5), offsets);
+  EXPECT_NEAR(gains[kPeak], 0.494, 1e-3);
+  EXPECT_EQ(gains[kPeak - kRateHz / 200], 1);
+  EXPECT_EQ(gains[kPeak + kRateHz / 10], 1);
+}
+
+TEST(Limiter, ACodecsOvershootDoesNotLiftTheCeiling) {
+  const Signal input = Sine(kRateHz, 0.5, 100, 1.1);
+  const Signal gains = GainsForCorrection(input, Scaled(input, 0.5));
+  EXPECT_NEAR(gains[kRateHz / 4] * 1.65, 0.988, 1e-3);
 }
 
 TEST(Limiter, WhenOffKeepsPeaksAboveOne) {

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "output/peak_control.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fsedeclip {
+namespace {
+
+// Far enough under full scale that no integer format, 8-bit included, rounds it onto the rail.
+constexpr float kCeiling = 0.988F;
+// A lossy decoder overshoots full scale by about this much, in audio that is meant to fit under it.
+constexpr float kCodecOvershoot = 1.26F;
+
+// Lets the gain rise within a pitch period, yet leaves the peaks round.
+constexpr double kQuickAttackMs = 0.5;
+constexpr Limiter::Recovery kQuickRecovery{.hold_ms = 0, .release_ms = 12};
+
+// The quick limiter takes over as the steady one's output falls from the first to the second share
+// of the input's energy: -3.5 and -5 dB. A steady tone loses 3 dB at most, and so is not distorted.
+constexpr double kSteadyAbove = 0.447;
+constexpr double kQuickBelow = 0.316;
+constexpr double kEnergyMemoryMs = 30;
+
+// The level that the peak at `frame` had in the input, as far as it lifts the ceiling.
+float InputLevel(const Channel& channel, Frame frame) {
+  const float sample = channel.samples[frame];
+  const bool on_a_flat_rail =
+      sample == channel.samples[frame - 1] ||
+      (frame + 1 < channel.samples.end() && sample == channel.samples[frame + 1]);
+  return on_a_flat_rail || std::abs(sample) > kCodecOvershoot ? std::abs(sample) : 1;
+}
+
+}  // namespace
+
+PeakControl::PeakControl(int rate_hz, int channels, Frame lookahead_frames, Frame kept_frames)
+    : lookahead_frames_(lookahead_frames),
+      quick_lookahead_frames_(std::min(FramesIn(kQuickAttackMs, rate_hz), lookahead_frames)),
+      forgetting_(1 - 1000 / (kEnergyMemoryMs * rate_hz)),
+      steady_(rate_hz, lookahead_frames),
+      quick_(rate_hz, quick_lookahead_frames_, kQuickRecovery),
+      lobes_(channels),
+      gains_(kept_frames),
+      quick_gains_(kept_frames) {}
+
+void PeakControl::Accept(std::span<const Channel> channels, const Step& step, const Fader& fader) {
+  const Frame begin = gains_.end();
+  const std::span<float> gains = gains_.Extend(step.due_end - begin);
+  std::ranges::fill(gains, 1);
+  if (lookahead_frames_ == 0) return;
+
+  bool over_ceiling = false;
+  for (std::size_t index = 0; index < channels.size(); ++index) {
+    const Channel& channel = channels[index];
+    over_ceiling |= MakeRoomForRepairs(channel, lobes_[index], begin, step, fader);
+    if (fader.StaysAt(1, begin)) continue;
+    // Peaks that our own gain has raised are ours to catch as well.
+    for (Frame frame = begin; frame < step.due_end; ++frame) {
+      if (fader[frame] <= 1) continue;
+      over_ceiling |= MakeRoom(frame, std::abs(channel.samples[frame]), InputLevel(channel, frame),
+                               fader[frame]);
+    }
+  }
+
+  const std::span<float> quick_gains = quick_gains_.Extend(step.due_end - begin);
+  std::ranges::copy(gains, quick_gains.begin());
+  if (!over_ceiling && steady_.idle() && quick_.idle()) {
+    input_energy_ = steady_energy_ = 0;
+    return;
+  }
+  steady_.Smooth(gains);
+  quick_.Smooth(quick_gains);
+  Blend(channels, std::max<Frame>(begin - lookahead_frames_, 0), ready_end(), fader);
+  limited_end_ = step.due_end;
+}
+
+PeakControl::Lobe PeakControl::LobeFrom(const Channel& channel, Frame begin, Frame end,
+                                        float fader_gain) {
+  const float sign = std::copysign(1.0F, channel.estimate[begin]);
+  Frame top = begin;
+  Frame frame = begin + 1;
+  for (; frame < end && channel.marks[frame] != Mark::kValid; ++frame) {
+    const float height = sign * channel.estimate[frame];
+    if (height * fader_gain <= kCeiling) break;
+    if (height > sign * channel.estimate[top]) top = frame;
+  }
+  return {frame, sign, sign * channel.estimate[top], InputLevel(channel, top)};
+}
+
+bool PeakControl::MakeRoom(Frame frame, float peak, float input_level, float fader_gain) {
+  // The limiter takes back only what the repair and the gain have added.
+  const float ceiling = kCeiling * std::max(input_level * std::min(fader_gain, 1.0F), 1.0F);
+  const float level = peak * fader_gain;
+  if (level <= ceiling) return false;
+  gains_[frame] = std::min(gains_[frame], ceiling / level);
+  return true;
+}
+
+bool PeakControl::MakeRoomForRepairs(const Channel& channel, Lobe& lobe, Frame begin,
+                                     const Step& step, const Fader& fader) {
+  bool over_ceiling = false;
+  channel.ForEachRun(begin, step.due_end, [&](Frame run_begin, Frame run_end) {
+    for (Frame frame = run_begin; frame < run_end; ++frame) {
+      const float value = channel.estimate[frame];
+      if (std::abs(value) * fader[frame] <= kCeiling || !channel.IsRepaired(frame)) continue;
+      const bool in_lobe = frame < lobe.end && value * lobe.sign > 0;
+      if (!in_lobe || frame == begin) {
+        // A lobe that began in an earlier step may have been redrawn since, or be past its peak.
+        const Lobe rest = LobeFrom(channel, frame, step.end, fader[frame]);
+        if (!in_lobe || rest.peak > lobe.peak) lobe = rest;
+        lobe.end = rest.end;
+      }
+      over_ceiling |=
+          MakeRoom(frame, std::max(lobe.peak, std::abs(value)), lobe.input_level, fader[frame]);
+    }
+  });
+  return over_ceiling;
+}
+
+// Both gains keep under the ceiling, so any mix of them does.
+void PeakControl::Blend(std::span<const Channel> channels, Frame begin, Frame end,
+                        const Fader& fader) {
+  for (Frame frame = begin; frame < end; ++frame) {
+    double input_power = 0;
+    double repaired_power = 0;
+    for (const Channel& channel : channels) {
+      const double input = channel.samples[frame];
+      const double repaired = channel.IsRepaired(frame) ? channel.estimate[frame] : input;
+      input_power += input * input;
+      repaired_power += repaired * repaired;
+    }
+    float& gain = gains_[frame + lookahead_frames_];
+    // A gain that raises the audio makes up for some loss; one that lowers it is no loss of ours.
+    const double net_gain = gain * std::max(fader[frame], 1.0F);
+    input_energy_ = forgetting_ * input_energy_ + input_power;
+    steady_energy_ = forgetting_ * steady_energy_ + net_gain * net_gain * repaired_power;
+
+    const double shortfall = kSteadyAbove * input_energy_ - steady_energy_;
+    if (shortfall <= 0) continue;
+    const double share = std::min(shortfall / ((kSteadyAbove - kQuickBelow) * input_energy_), 1.0);
+    gain += static_cast<float>(share) * (quick_gains_[frame + quick_lookahead_frames_] - gain);
+  }
+}
+
+void PeakControl::Reset() {
+  steady_.Reset();
+  quick_.Reset();
+  std::ranges::fill(lobes_, Lobe{});
+  gains_.Reset();
+  quick_gains_.Reset();
+  input_energy_ = steady_energy_ = 0;
+  limited_end_ = 0;
+}
+
+}  // namespace fsedeclip
