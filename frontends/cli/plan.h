@@ -2,6 +2,7 @@
 // Decides where each input goes, before any file is written.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,10 +15,21 @@ namespace fsedeclip::cli {
 struct Task {
   std::string input;
   std::string output;              // Empty for --analyze.
+  bool is_in_folder = false;       // Found by the tool, not named by the user.
+  bool keeps_codec = false;        // Vorbis in Ogg stays Vorbis.
   std::optional<Failure> refusal;  // Set if it would overwrite an input or another task's output.
 };
 
-// One task for each input, in their order. Makes the output folder, or throws a Failure.
-std::vector<Task> PlanTasks(const Options& options);
+struct Plan {
+  std::vector<Task> tasks;  // In the order of the inputs, and within a folder of the names.
+  bool has_folders = false;
+  std::uint64_t files_skipped = 0;
+};
+
+// Makes the output folder, or throws a Failure.
+Plan PlanTasks(const Options& options);
+
+// With its parents. Throws a Failure if that cannot be written to.
+void MakeFolder(const std::string& path);
 
 }  // namespace fsedeclip::cli

@@ -120,10 +120,14 @@ def decode(name: str, channels: int = 1, *options: str) -> Samples:
     return np.frombuffer(raw, "<f8").reshape(-1, channels)
 
 
+def describe(name: str, *options: str) -> Any:
+    command = ["ffprobe", "-v", "error", "-show_streams", "-show_format", "-of", "json", *options]
+    return json.loads(subprocess.run([*command, name], check=True, stdout=subprocess.PIPE).stdout)
+
+
 def probe(name: str) -> Any:
     """The first stream, with all tags under "tags" and the number of streams under "streams"."""
-    command = ["ffprobe", "-v", "error", "-show_streams", "-show_format", "-of", "json", name]
-    found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    found = describe(name)
     stream = found["streams"][0]
     tags = found["format"].get("tags", {}) | stream.get("tags", {})
     lower_case = {key.lower(): value for key, value in tags.items()}

@@ -8,8 +8,8 @@ tool_ffmpeg = find_program('ffmpeg', required: get_option('tests'))
 if not (tool_python.found() and tool_ffmpeg.found())
   subdir_done()
 endif
-if run_command(tool_python, '-c', 'import numpy, pytest', check: false).returncode() != 0
-  assert(not get_option('tests').enabled(), 'The tests of the tool need NumPy and pytest')
+if run_command(tool_python, '-c', 'import mutagen, numpy, pytest, soundfile', check: false).returncode() != 0
+  assert(not get_option('tests').enabled(), 'The tests of the tool need mutagen, NumPy, pytest and soundfile')
   subdir_done()
 endif
 
@@ -21,15 +21,12 @@ test(
   ],
   env: {
     'FSEDECLIP_TOOL': fsedeclip_tool.full_path(),
-    'FSEDECLIP_PLUGIN': gstfsedeclip.full_path(),
-    'FSEDECLIP_SANITIZERS': get_option('b_sanitize'),
-    'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
     'LSAN_OPTIONS': 'print_suppressions=0:suppressions="@0@"'.format(
       meson.current_source_dir() / 'leaks.supp',
     ),
     'PYTEST_DISABLE_PLUGIN_AUTOLOAD': '1',
   },
-  depends: [fsedeclip_tool, gstfsedeclip],
+  depends: fsedeclip_tool,
   suite: 'tool',
   timeout: 900,
 )

@@ -17,8 +17,8 @@ BAD_FILES = {
     "one byte": (b"R", "no audio"),
     "no frames": (riff(format_chunk(), chunk(b"data", b"")), "no audio"),
     "half a header": (riff(format_chunk(), SOME_DATA)[:30], "header"),
-    "low rate": (riff(format_chunk(rate=4000), SOME_DATA), "4000 Hz"),
-    "high rate": (riff(format_chunk(rate=384000), SOME_DATA), "384000 Hz"),
+    "low rate": (riff(format_chunk(rate=3000), SOME_DATA), "3000 Hz"),
+    "high rate": (riff(format_chunk(rate=800000), SOME_DATA), "800000 Hz"),
     "many channels": (riff(format_chunk(channels=65), SOME_DATA), "channels is 65"),
     "no channels": (riff(format_chunk(channels=0), SOME_DATA), "channels is 0"),
     "unknown codec": (riff(format_chunk(coding=0x7777), SOME_DATA), "decode"),
@@ -48,7 +48,7 @@ def test_picture_without_sound(name: str) -> None:
 
 
 def test_decoded_rate_past_the_limit() -> None:
-    assert "384000 Hz" in fail(BAD_INPUT, convert(clean(), "in.flac", rate=384000), "out.wav")
+    assert "3000 Hz" in fail(BAD_INPUT, convert(clean(), "in.flac", rate=3000), "out.wav")
 
 
 def test_mp4_that_lost_its_index() -> None:
@@ -57,8 +57,9 @@ def test_mp4_that_lost_its_index() -> None:
 
 
 def test_missing_decoder() -> None:
-    hidden = os.environ | {"GST_PLUGIN_FEATURE_RANK": "vorbisdec:0,ivorbisdec:0"}
-    assert "Vorbis decoder" in fail(BAD_INPUT, convert(clean(), "in.ogg"), "out.wav", env=hidden)
+    path = Path(convert(clean(), "in.mka", "-c:a", "flac"))
+    path.write_bytes(path.read_bytes().replace(b"A_FLAC", b"A_NONE"))
+    assert "no decoder" in fail(BAD_INPUT, "in.mka", "out.wav")
 
 
 def test_output_that_cannot_be_made() -> None:
@@ -87,6 +88,15 @@ def test_output_that_cannot_be_made() -> None:
         ("--gain=3dB a.wav b.wav", "-60 to 24"),
         ("--method=magic a.wav b.wav", "constrained"),
         ("--preset=magic a.wav b.wav", "restore"),
+        ("--threshold=-3 a.wav b.wav", "--threshold"),
+        ("--threshold=dB a.wav b.wav", "--threshold"),
+        ("--threshold=0,7 a.wav b.wav", "0,7"),
+        ("--bitrate=fast a.wav b.mp3", "192k"),
+        ("--bitrate=192k a.wav b.flac", "lossy"),
+        ("--tracks=0 a.mp4 b.mp4", "--tracks"),
+        ("--tracks=1,2 a.mp4 b.wav", "one track"),
+        ("--output-dir=out -", "standard input"),
+        ("--analyze - -", "once"),
     ],
 )
 def test_wrong_usage(arguments: str, cause: str) -> None:

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Formats that go through GStreamer's decoders and encoders, checked against FFmpeg's."""
+"""What each format keeps, and what it cannot."""
 
 import os
 from pathlib import Path
 
+import mutagen.apev2
 import numpy as np
 import pytest
+import soundfile
 from audio import FRAMES, clean, convert, decode, ffmpeg, probe, read_wav, snr_db, write_wav
 from tool import CANNOT_WRITE, fail, succeed, warning
 
@@ -157,7 +159,7 @@ def test_tags_are_kept(source: str, target: str) -> None:
     assert {key: tags.get(key, "")[:4] for key in TAGS} == TAGS
 
 
-@pytest.mark.parametrize("target", ["out.mp3", "out.flac"])
+@pytest.mark.parametrize("target", ["out.mp3", "out.flac", "out.m4a", "out.aiff", "out.mka"])
 def test_cover_art_is_kept_and_is_not_a_video(target: str) -> None:
     ffmpeg(*PICTURE, "-frames:v", "1", "cover.png")
     convert(clean(), "in.mp3", "-i", "cover.png", "-map", "0", "-map", "1", "-c:v", "copy")
@@ -170,6 +172,76 @@ def test_a_video_gives_its_audio(name: str) -> None:
     convert(clean(), name, *PICTURE, "-c:v", "mpeg4", "-c:a", "pcm_s16le")
     assert "video" in warning(succeed(name, "out.wav"))
     assert np.array_equal(read_wav("out.wav").samples(), clean())
+
+
+def test_cover_art_reaches_opus() -> None:
+    ffmpeg(*PICTURE, "-frames:v", "1", "cover.png")
+    convert(clean(), "in.flac", "-i", "cover.png", "-c:v", "copy", "-disposition:v", "attached_pic")
+    succeed("in.flac", "out.opus")
+    art = ffmpeg("-i", "out.opus", "-map", "0:v", "-c", "copy", "-f", "image2pipe", "-")
+    assert art == Path("cover.png").read_bytes()
+
+
+def sync_safe(size: int) -> bytes:
+    return bytes(size >> shift & 0x7F for shift in (21, 14, 7, 0))
+
+
+@pytest.mark.parametrize("extra", ["padding", "footer", "two tags", "appended", "ape", "id3v1"])
+def test_an_mp3_keeps_its_gapless_length_whatever_surrounds_it(extra: str) -> None:
+    audio = Path(convert(clean(), "bare.mp3", "-b:a", "96k", "-id3v2_version", "0")).read_bytes()
+    title = b"TIT2" + sync_safe(5) + b"\0\0\3Take"
+    plain = b"ID3\4\0\0" + sync_safe(len(title)) + title
+    fields = b"\4\0\x10" + sync_safe(len(title))
+    with_footer = b"ID3" + fields + title + b"3DI" + fields
+    content = {
+        "padding": plain + bytes(700) + audio,
+        "footer": with_footer + audio,
+        "two tags": plain + bytes(10) + plain + audio,
+        "appended": plain + audio + with_footer,
+        "ape": plain + audio,
+        "id3v1": audio + b"TAGTake".ljust(128, b"\0"),
+    }
+    Path("in.mp3").write_bytes(content[extra])
+    if extra == "ape":
+        trailer = mutagen.apev2.APEv2()
+        trailer["Lyrics"] = "la " * 2000
+        trailer.save("in.mp3")
+    report = succeed("in.mp3", "out.flac")
+    assert (report["frames"], report["warnings"]) == (FRAMES, [])
+    assert probe("out.flac")["tags"]["title"] == "Take"
+
+
+@pytest.mark.parametrize("frames", [1152, 1198, 2303, 4097])
+@pytest.mark.parametrize("name", ["out.mp3", "out.m4a", "out.opus", "out.webm"])
+def test_lossy_formats_keep_any_length(name: str, frames: int) -> None:
+    succeed(write_wav("in.wav", clean(1, frames, 48000), 48000), name)
+    report = succeed("--analyze", name)
+    assert (report["frames"], report["warnings"]) == (frames, [])
+
+
+def test_stereo_opus_survives_a_mix_to_mono() -> None:
+    voice = np.random.default_rng(1).normal(0, 0.1, (24000, 1))
+    samples = voice * [1, -0.5]
+    succeed("--bitrate=32k", write_wav("in.wav", samples, 48000), "out.opus")
+    mixed = soundfile.read("out.opus")[0].mean(axis=1)
+    assert np.std(mixed) > 0.5 * np.std(samples.mean(axis=1))
+
+
+@pytest.mark.parametrize("name", ["out.mp3", "out.m4a", "out.opus"])
+def test_the_bit_rate_can_be_chosen(name: str) -> None:
+    noise = np.random.default_rng(1).normal(0, 0.1, (96000, 2))
+    succeed("--bitrate=64k", write_wav("in.wav", noise, 48000), name)
+    assert os.path.getsize(name) * 8 / 2 == pytest.approx(64000, rel=0.3)
+
+
+def test_channels_in_film_order_are_put_in_wav_order() -> None:
+    samples = clean(6, 500)
+    path = Path(convert(samples, "in.caf", "-c:a", "pcm_s16be"))
+    header = path.read_bytes().index(b"chan") + 12
+    left_centre_right = (123 << 16 | 6).to_bytes(4, "big")  # L C R Ls Rs LFE
+    path.write_bytes(path.read_bytes()[:header] + left_centre_right + path.read_bytes()[header + 4:])
+    succeed("in.caf", "out.wav")
+    assert np.array_equal(read_wav("out.wav").samples(), samples[:, [0, 2, 1, 5, 3, 4]])
 
 
 def test_the_first_of_two_tracks_is_taken() -> None:
@@ -193,6 +265,9 @@ def test_a_chained_file_that_changes_rate_is_read_to_its_end() -> None:
         ("in.flac", []),
         ("in.aiff", []),
         ("in.aifc", ["-c:a", "pcm_alaw"]),
+        ("in.caf", []),
+        ("in.w64", []),
+        ("in.au", []),
         ("in.mp3", []),
         ("in.ogg", []),
         ("in.mka", ["-c:a", "flac"]),

@@ -32,7 +32,7 @@ def test_float_output_holds_the_restored_peaks() -> None:
     assert report["positive_levels"] + report["negative_levels"] == pytest.approx([1, -1], abs=0.01)
 
 
-def test_the_limiter_keeps_the_loudness() -> None:
+def test_the_limiter_acts_only_around_peaks() -> None:
     report = succeed("in.wav", "out.wav")
     output = read_wav("out.wav").samples()
     assert np.max(np.abs(output)) < 0.99
@@ -67,6 +67,45 @@ def test_the_default_preset_is_restore_and_flags_override_it() -> None:
 
     assert output() == output("--preset=restore") != output("--preset=live")
     assert output("--lookahead=10", "--quality=2") == output("--quality=2", "--preset=live")
+
+
+def loudness_lufs(name: str) -> float:
+    """By FFmpeg's own meter, which shares no code with libebur128's histogram."""
+    meter = "ebur128=metadata=1,ametadata=print:key=lavfi.r128.I:file=-"
+    return float(ffmpeg("-i", name, "-af", meter, "-f", "null", "-").split(b"=")[-1])
+
+
+@pytest.mark.parametrize("flag", ["--normalize", "--gain=0", "--gain=-6"])
+def test_the_change_in_loudness_is_reported(flag: str) -> None:
+    write_wav("in.wav", overdriven((0.3, 0.6, 1.2), 2 * RATE))
+    report = succeed(flag, "in.wav", "out.wav")
+    before, after = loudness_lufs("in.wav"), loudness_lufs("out.wav")
+    assert report["input_loudness_lufs"] == pytest.approx(before, abs=0.15)
+    assert report["output_loudness_lufs"] == pytest.approx(after, abs=0.15)
+    assert report["loudness_change_db"] == pytest.approx(after - before, abs=0.15)
+    assert f"({report['loudness_change_db']:+.1f} dB)" in run(flag, "in.wav", "2.wav").stdout
+
+
+def test_silence_has_no_loudness() -> None:
+    report = succeed(write_wav("in.wav", np.zeros((RATE, 1))), "out.wav")
+    assert report["input_loudness_lufs"] is None and report["loudness_change_db"] is None
+
+
+def test_a_long_file_is_the_same_for_any_number_of_threads() -> None:
+    swells = overdriven((0.3, 29.99, 45, 60.01), 62 * RATE)
+    name = write_wav("in.wav", swells)
+    for threads in (1, 3):
+        report = succeed(f"--threads={threads}", "-p", "speech", name, f"{threads}.wav")
+        assert (report["frames"], len(report["regions"])) == (len(swells), 4)
+    assert Path("1.wav").read_bytes() == Path("3.wav").read_bytes()
+
+
+def test_analyze_finds_what_a_repair_finds() -> None:
+    quick, full = succeed("--analyze", "in.wav"), succeed("in.wav", "out.wav")
+    for key in ("samples_clipped", "positive_levels", "negative_levels"):
+        assert quick[key] == pytest.approx(full[key], rel=0.02)
+    assert quick["restored_peak"] == pytest.approx(full["restored_peak"], rel=0.15)
+    assert succeed("--analyze", "--quality=10", "in.wav")["restored_peak"] == full["restored_peak"]
 
 
 def test_the_summary_agrees_with_the_json() -> None:
@@ -128,24 +167,12 @@ def test_a_terminal_gets_a_progress_bar() -> None:
     assert re.search(rb"\r\[[#.]+\] \d+%[^\n]*\r +\rin.wav -> out.wav", shown)
 
 
-@pytest.mark.skipif(
-    "address" in os.environ.get("FSEDECLIP_SANITIZERS", ""),
-    reason="GStreamer's scanner cannot load a sanitized plugin",
-)
-def test_an_installed_plugin_is_not_loaded() -> None:
-    plugin = Path(os.environ["FSEDECLIP_PLUGIN"])
-    installed = os.environ | {"GST_PLUGIN_PATH": str(plugin.parent)}
-    succeed("--analyze", "in.wav", env=installed)  # Enters it in the registry.
-    result = run("--analyze", "in.wav", env=installed | {"GST_DEBUG": "GST_PLUGIN_LOADING:5"})
-    loaded = re.findall(r'attempt to load plugin "(.*)"', result.stderr)
-    assert result.returncode == 0
-    assert loaded and str(plugin) not in loaded
-
-
 def test_the_manuals_cover_every_flag_and_key() -> None:
     page = (ROOT / "docs/tool.md").read_text()
     man = (ROOT / "frontends/cli/fsedeclip.1").read_text().replace("\\-", "-")
     flags = set(re.findall(r"--[a-z-]+", run("--help").stdout))
     assert flags == set(re.findall(r"--[a-z][a-z-]+", page)) == set(re.findall(r"--[a-z-]+", man))
+    zsh = (ROOT / "frontends/cli/completion/_fsedeclip").read_text()
+    assert flags == set(re.findall(r"--[a-z-]+", zsh))
     report = succeed("--analyze", "in.wav")
     assert not [key for key in [*report, *report["regions"][0]] if f"`{key}`" not in page]

@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from audio import clean, convert, overdriven, read_wav, write_wav
-from tool import BAD_INPUT, CANNOT_WRITE, TIMEOUT_S, TOOL, fail, run, succeed
+from audio import clean, convert, decode, overdriven, read_wav, write_wav
+from tool import BAD_INPUT, CANNOT_WRITE, TIMEOUT_S, TOOL, fail, run, succeed, warning
 
 
 @pytest.mark.parametrize("alias", ["in.wav", "./in.wav", "soft.wav", "hard.wav"])
@@ -45,7 +45,9 @@ def test_other_files_are_overwritten_only_by_force() -> None:
     assert Path("out.wav").stat().st_mode & 0o777 == 0o600
 
 
-@pytest.mark.parametrize("name", ["out.wav", "out.flac", "out.opus", "out.mp3"])
+@pytest.mark.parametrize(
+    "name", ["out.wav", "out.flac", "out.opus", "out.mp3", "out.m4a", "out.aiff", "out.mkv"]
+)
 def test_a_full_disk_leaves_nothing(name: str) -> None:
     source = write_wav("in.wav", clean())
     succeed(source, name)
@@ -55,6 +57,48 @@ def test_a_full_disk_leaves_nothing(name: str) -> None:
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
     assert "too large" in fail(CANNOT_WRITE, source, "2" + name, preexec_fn=limit_file_size)
+
+
+def test_a_full_disk_while_spooling_leaves_nothing() -> None:
+    def limit_file_size() -> None:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20000, 20000))
+
+    arguments = ["--normalize", write_wav("in.wav", clean()), "out.wav"]
+    assert "too large" in fail(CANNOT_WRITE, *arguments, preexec_fn=limit_file_size)
+
+
+@pytest.mark.parametrize(
+    "playlist",
+    [
+        "ffconcat version 1.0\nfile other.mp3\n",
+        "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nother.mp3\n#EXT-X-ENDLIST\n",
+        "other.mp3\n",
+    ],
+)
+def test_a_playlist_opens_nothing(playlist: str) -> None:
+    convert(clean(), "other.mp3")
+    Path("list.m3u8").write_text(playlist)
+    assert "no audio" in fail(BAD_INPUT, "list.m3u8", "out.wav")
+
+
+@pytest.mark.parametrize("name", ["concat:a.mp3|a.mp3", "file:a.mp3", "pipe:0"])
+def test_a_name_is_never_a_protocol(name: str) -> None:
+    convert(clean(), "a.mp3")
+    assert "No such file" in fail(BAD_INPUT, name, "out.wav")
+    os.rename(convert(clean(1, 100), "b.flac"), name)
+    assert succeed(name, "file:out.flac")["frames"] == 100
+    assert os.path.exists("file:out.flac")
+
+
+@pytest.mark.parametrize("name, options", [("in.flac", []), ("in.m4a", ["-c:a", "aac"])])
+def test_damage_is_reported_and_the_rest_keeps_its_place(name: str, options: list[str]) -> None:
+    samples = clean(1, 64000) + np.random.default_rng(1).normal(0, 0.02, (64000, 1))
+    whole = decode(convert(samples, name, *options))[:64000]
+    content = bytearray(Path(name).read_bytes())
+    content[len(content) // 2 : len(content) // 2 + 1500] = b"\xaa" * 1500
+    Path(name).write_bytes(content)
+    assert "damaged" in warning(succeed("--threshold=100", "--float", name, "out.wav"))
+    assert np.allclose(read_wav("out.wav").samples()[-8000:], whole[-8000:], atol=0.05)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from audio import FRAMES, chunk, clean, encode, format_chunk, read_wav, riff, write_wav
+from audio import FRAMES, GUID_TAIL, chunk, clean, encode, format_chunk, read_wav, riff, write_wav
 from tool import succeed, warning
 
 DATA = encode(clean())
@@ -36,6 +36,25 @@ def test_channel_layout_is_kept(channels: int, mask: int) -> None:
     succeed("--preset=speech", write_wav("in.wav", samples, mask=mask), "out.wav")
     assert read_wav("out.wav").mask == mask
     assert np.array_equal(read_wav("out.wav").samples(), samples)
+
+
+@pytest.mark.parametrize("through", ["middle.wav", "middle.w64"])
+def test_ambisonics_stay_marked(through: str) -> None:
+    b_format = bytes.fromhex("00002107d3118644c8c1ca000000")
+    header = format_chunk(4, mask=0).replace(GUID_TAIL, b_format)
+    Path("in.wav").write_bytes(riff(header, chunk(b"data", encode(clean(4, 500)))))
+    succeed("in.wav", through)
+    succeed(through, "out.wav")
+    assert read_wav("out.wav").chunks[b"fmt "] == header[8:]
+    assert "Ambisonic" in warning(succeed("in.wav", "out.flac"))
+
+
+def test_24_bits_in_a_32_bit_word_are_not_taken_for_floats() -> None:
+    header = bytearray(format_chunk(bits=32, mask=0x4))
+    header[26] = 24
+    data = encode(clean(), 32)
+    assert not repair(riff(bytes(header), chunk(b"data", data)))
+    assert read_wav("out.wav").chunks[b"data"] == data
 
 
 def test_broadcast_metadata_is_kept_byte_for_byte() -> None:

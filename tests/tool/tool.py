@@ -15,10 +15,9 @@ def run(*arguments: str, **options: Any) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
         [TOOL, *arguments],
         capture_output=True,
-        encoding="utf-8",
         timeout=TIMEOUT_S,
         check=False,
-        **options,
+        **{"encoding": "utf-8"} | options,
     )
 
 

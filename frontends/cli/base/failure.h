@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
+#include <system_error>
+#include <vector>
 
 namespace fsedeclip::cli {
 
@@ -24,6 +27,31 @@ class Failure : public std::runtime_error {
 
  private:
   ExitCode code_;
+};
+
+// A picture or a video without sound, which in a folder is no fault.
+class OnlyAPicture : public Failure {
+ public:
+  OnlyAPicture() : Failure(ExitCode::kInput, "the file has no audio, only a picture") {}
+};
+
+inline std::string ErrnoText(int error) { return std::generic_category().message(error); }
+
+// What the user should know about one file, each thing once.
+class Warnings {
+ public:
+  void Add(const std::string& text) {
+    if (!Has(text)) {
+      texts_.push_back(text);
+    }
+  }
+  [[nodiscard]] bool Has(const std::string& text) const {
+    return std::find(texts_.begin(), texts_.end(), text) != texts_.end();
+  }
+  [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
+
+ private:
+  std::vector<std::string> texts_;
 };
 
 }  // namespace fsedeclip::cli

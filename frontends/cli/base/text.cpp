@@ -4,13 +4,14 @@
 #include <glib.h>
 
 #include <cmath>
+#include <filesystem>
 
 #include "base/handles.h"
 
 namespace fsedeclip::cli {
 
 std::string TakeString(char* owned) {
-  const StringPtr text(owned);
+  const Handle<char, g_free> text(owned);
   return text ? text.get() : "";
 }
 
@@ -31,6 +32,20 @@ std::string Printable(std::string_view text) {
     }
   }
   return printable;
+}
+
+std::string LowerCase(const std::string& text) {
+  return TakeString(g_ascii_strdown(text.c_str(), -1));
+}
+
+std::string ExtensionOf(const std::string& path) {
+  const std::string dotted = std::filesystem::path(path).extension();
+  return dotted.empty() ? "" : LowerCase(dotted.substr(1));
+}
+
+bool IsListed(std::string_view word, std::string_view list) {
+  return word.find(' ') == std::string_view::npos &&
+         (" " + std::string(list) + " ").find(" " + std::string(word) + " ") != std::string::npos;
 }
 
 std::string Fixed(double value, int decimals) {

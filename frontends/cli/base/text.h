@@ -17,6 +17,15 @@ std::string ValidUtf8(std::string_view text);
 // Valid UTF-8 on one line, which cannot steer a terminal or break XML.
 std::string Printable(std::string_view text);
 
+// Of ASCII letters only.
+std::string LowerCase(const std::string& text);
+
+// In lower case, without the dot.
+std::string ExtensionOf(const std::string& path);
+
+// `list` is words with one space between them.
+bool IsListed(std::string_view word, std::string_view list);
+
 std::string Fixed(double value, int decimals);
 
 // With a plus or minus sign.

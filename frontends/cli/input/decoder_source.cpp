@@ -2,227 +2,183 @@
 #include "input/decoder_source.h"
 
 #include <algorithm>
-#include <bit>
+#include <cstdlib>
 #include <optional>
-#include <string_view>
-#include <utility>
 
-#include "base/bytes.h"
-#include "base/failure.h"
-#include "base/text.h"
 #include "input/decoder.h"
-#include "input/mp3_header.h"
-#include "input/sample_converter.h"
+#include "input/stated_length.h"
 
 namespace fsedeclip::cli {
 namespace {
 
-GstAudioInfo InfoOf(GstSample* sample) {
-  const GstCaps* caps = gst_sample_get_caps(sample);
-  int rate_hz = 0;
-  int channels = 0;
-  GstAudioInfo info;
-  if (caps != nullptr) {
-    gst_structure_get_int(gst_caps_get_structure(caps, 0), "rate", &rate_hz);
-    gst_structure_get_int(gst_caps_get_structure(caps, 0), "channels", &channels);
-  }
-  CheckElementLimits(rate_hz, channels);
-  if (gst_audio_info_from_caps(&info, caps) == FALSE) {
-    throw Failure(ExitCode::kInput, "its decoder gave audio of an unknown format");
-  }
-  return info;
-}
+// Audio that goes on for longer past its stated end is no padding: the statement was wrong.
+constexpr std::int64_t kMaxPaddingFrames = 4096;
+// Above the rounding of any container's clock, and under the length of a packet.
+constexpr int kLeastJumpMs = 10;
+// A longer jump after damage is more likely a damaged timestamp.
+constexpr int kLongestHoleSeconds = 60;
+constexpr std::int64_t kSilenceFrames = 4096;
 
-AudioFormat FormatOf(const GstAudioInfo& info, const Decoder::Findings& findings) {
-  const std::string& decoder = findings.audio_decoder;
-  AudioFormat format{.rate_hz = info.rate,
-                     .channels = info.channels,
-                     .speakers = SpeakersOf(info),
-                     .bits = GST_ROUND_UP_8(GST_AUDIO_INFO_DEPTH(&info)),
-                     .is_float = GST_AUDIO_INFO_IS_FLOAT(&info)};
-  // Lossy audio has no bit depth of its own; the floats are just its decoder's way of working.
-  const bool is_lossy = format.is_float && !decoder.empty() && decoder != "wavpackdec";
-  if (is_lossy) {
-    format.bits = 16;
-    format.is_float = false;
-  } else if (findings.coded_bits == 24) {
-    format.bits = 24;  // gst-libav decodes these to 32.
+AudioFormat FormatOf(const AVFrame& frame, const AVCodecContext& codec) {
+  CheckLimits(frame.sample_rate, frame.ch_layout.nb_channels);
+  AudioFormat format{.rate_hz = frame.sample_rate,
+                     .channels = frame.ch_layout.nb_channels,
+                     .speakers = SpeakersOf(frame.ch_layout)};
+  // Lossy audio has no depth of its own; floats are just its decoder's way of working.
+  if (IsLossless(codec.codec_id)) {
+    const AVSampleFormat type = av_get_packed_sample_fmt(codec.sample_fmt);
+    const int width = 8 * av_get_bytes_per_sample(type);
+    format.is_float = type == AV_SAMPLE_FMT_FLT || width == 64;
+    const bool is_narrower = !format.is_float && codec.bits_per_raw_sample > 0;
+    format.bits = is_narrower ? std::min(width, (codec.bits_per_raw_sample + 7) / 8 * 8) : width;
   }
   return format;
 }
 
-// In WAV order, or in the decoder's if WAV has no names for the speakers.
-GstAudioInfo OutputInfo(const GstAudioInfo& decoded) {
-  const std::uint32_t speakers = SpeakersOf(decoded);
-  GstAudioInfo output = DoublesInfo(decoded.rate, decoded.channels, speakers);
-  if (speakers == 0) {
-    output.flags = decoded.flags;
-    std::copy(std::begin(decoded.position), std::end(decoded.position),
-              std::begin(output.position));
-  }
-  return output;
-}
-
-// flacdec passes over the comment that names the speakers. This also takes it out of the tags.
-std::uint32_t TakeFlacSpeakers(GstTagList* tags, int channels) {
-  std::uint32_t speakers = StandardSpeakers(channels);
-  const TagsPtr before(gst_tag_list_copy(tags));
-  gst_tag_list_remove_tag(tags, GST_TAG_EXTENDED_COMMENT);
-  const char* comment = nullptr;
-  for (guint i = 0;
-       gst_tag_list_peek_string_index(before.get(), GST_TAG_EXTENDED_COMMENT, i, &comment) != FALSE;
-       ++i) {
-    const std::string_view key = kSpeakersComment;
-    if (g_ascii_strncasecmp(comment, key.data(), key.size()) != 0) {
-      gst_tag_list_add(tags, GST_TAG_MERGE_APPEND, GST_TAG_EXTENDED_COMMENT, comment, nullptr);
-      continue;
-    }
-    const auto mask =
-        static_cast<std::uint32_t>(g_ascii_strtoull(comment + key.size(), nullptr, 16));
-    speakers = std::popcount(mask) <= channels ? mask : speakers;
-  }
-  return speakers;
-}
-
-// The 36-bit count in STREAMINFO. It is 0 if the encoder did not know it, and for other files.
-std::uint64_t StatedFlacFrames(const InputFile& file) {
-  const std::string header = file.Read(0, 26);
-  return header.starts_with("fLaC") ? ReadBigEndian(header, 21, 5) & 0xFFFFFFFFFU : 0;
-}
-
-// MP4 and Matroska give a date without a time, which the WAV writer does not look for.
-void AddDateTime(GstTagList* tags) {
-  const GValue* value = gst_tag_list_get_value_index(tags, GST_TAG_DATE, 0);
-  const auto* date = value != nullptr ? static_cast<GDate*>(g_value_get_boxed(value)) : nullptr;
-  if (date != nullptr && g_date_valid(date) != FALSE) {
-    const MiniObjectPtr<GstDateTime> day(
-        gst_date_time_new_ymd(g_date_get_year(date), g_date_get_month(date), g_date_get_day(date)));
-    gst_tag_list_add(tags, GST_TAG_MERGE_KEEP, GST_TAG_DATE_TIME, day.get(), nullptr);
-  }
-}
-
 class DecoderSource : public Source {
  public:
-  DecoderSource(const InputFile& file, SourceInfo known)
-      : info_(std::move(known)), mp3_(ReadMp3Header(file)), decoder_(file) {
-    first_sample_ = decoder_.Pull();
-    const Decoder::Findings findings = decoder_.findings();
-    if (!first_sample_) {
-      throw Failure(ExitCode::kInput, WhyNoAudio(findings));
+  DecoderSource(Demuxer& demuxer, const AVStream& stream, Warnings& warnings)
+      : demuxer_(demuxer), stream_(stream), warnings_(warnings), decoder_(demuxer, stream) {
+    next_ = decoder_.Next();
+    if (next_ == nullptr) {
+      throw Failure(ExitCode::kInput,
+                    decoder_.faults() > 0 || demuxer.is_damaged() || warnings.Has(kCutShort)
+                        ? "the file is cut short or damaged, and has no audio that can be decoded"
+                        : kNoAudio);
     }
-    const GstAudioInfo decoded = InfoOf(first_sample_.get());
-    info_.format = FormatOf(decoded, findings);
-    output_ = OutputInfo(decoded);
-    info_.tags = decoder_.tags();
-    AddDateTime(info_.tags.get());
-    duration_s_ = decoder_.duration_s();
-    is_flac_ = findings.audio_decoder == "flacdec";
-    if (is_flac_) {
-      info_.format.speakers = TakeFlacSpeakers(info_.tags.get(), info_.format.channels);
-      stated_frames_ = StatedFlacFrames(file);
+    format_ = FormatOf(*next_, decoder_.context());
+    // FLAC's decoder knows only the standard layouts.
+    if (stream.codecpar->codec_id == AV_CODEC_ID_FLAC &&
+        stream.codecpar->ch_layout.nb_channels == format_.channels) {
+      format_.speakers = SpeakersOf(stream.codecpar->ch_layout);
     }
-    if (findings.has_video) {
-      Warn("it is a video; taking its audio only");
-    }
-    if (findings.audio_tracks > 1) {
-      Warn("it has " + Counted(findings.audio_tracks, "audio track") + "; taking the first");
-    }
+    const std::int64_t start = next_->pts == AV_NOPTS_VALUE ? 0 : next_->pts;
+    anchors_.push_back({.frame = 0, .offset_frames = InFrames(start)});
+    stated_ =
+        FindStatedLength(demuxer, stream, format_.rate_hz, decoder_.first_packet_time(), start);
   }
 
   std::span<const double> Read() override {
-    while (const SamplePtr sample = first_sample_ ? std::move(first_sample_) : decoder_.Pull()) {
-      if (const auto samples = WithoutPadding(Convert(sample.get())); !samples.empty()) {
-        return samples;
-      }
+    samples_.erase(samples_.begin(), samples_.begin() + given_samples_);
+    while (next_ != nullptr && ReadyFrames() == 0) {
+      Advance();
     }
-    if (!decoder_.findings().error.empty() || frames_read_ < stated_frames_) {
-      Warn(kCutShort);
-    }
-    return {};
+    given_samples_ = ReadyFrames() * format_.channels;
+    return std::span(samples_).first(given_samples_);
   }
 
-  [[nodiscard]] double fraction_read() const override {
-    // Without a stated duration, a parser has an estimate only after some frames.
-    const double duration_s = duration_s_ > 0 ? duration_s_ : decoder_.duration_s();
-    const double read_s = static_cast<double>(frames_read_) / output_.rate;
-    return duration_s > 0 ? std::min(1.0, read_s / duration_s) : 0;
-  }
-
-  [[nodiscard]] const SourceInfo& info() const override { return info_; }
+  [[nodiscard]] double fraction_read() const override { return demuxer_.fraction_read(); }
 
  private:
-  [[nodiscard]] std::string WhyNoAudio(const Decoder::Findings& findings) const {
-    if (!findings.missing_decoder.empty()) {
-      return "GStreamer has no " + findings.missing_decoder +
-             "; look for it in the libav, bad or ugly plugins (such as gstreamer1.0-libav)";
-    }
-    if (findings.has_video && findings.audio_tracks == 0) {
-      return std::string(kNoAudio) + ", only a picture";
-    }
-    if (HasWarned(kCutShort)) {
-      return "the file is cut short, and what is left has no audio that can be decoded";
-    }
-    if (!findings.error.empty()) {
-      return std::string(kNoAudio) + " that GStreamer can decode: " + findings.error;
-    }
-    return kNoAudio;
+  [[nodiscard]] std::int64_t InFrames(std::int64_t time) const {
+    constexpr std::int64_t kFarthest = std::int64_t{1}
+                                       << 48;  // Keeps sums of damaged times in range.
+    return std::clamp(av_rescale_q(time, stream_.time_base, {1, format_.rate_hz}), -kFarthest,
+                      kFarthest);
   }
 
-  std::span<double> Convert(GstSample* sample) {
-    const GstAudioInfo info = InfoOf(sample);
-    if (!converter_ || gst_audio_info_is_equal(&info, &converter_->from()) == FALSE) {
-      if (info.rate != output_.rate || info.channels != output_.channels) {
-        Warn("its rate or channels change midway; converting all to those of its start");
+  // What may turn out to be padding is held back.
+  [[nodiscard]] std::int64_t ReadyFrames() const {
+    const std::int64_t held = std::ssize(samples_) / format_.channels;
+    const std::int64_t excess = stated_ && stated_->ends_in_padding && stated_->frames > 0
+                                    ? position_ - stated_->frames
+                                    : 0;
+    return excess > 0 && excess <= kMaxPaddingFrames ? held - excess : held;
+  }
+
+  void Advance() {
+    if (hole_frames_ > 0) {
+      const std::int64_t frames = std::min(hole_frames_, kSilenceFrames);
+      samples_.resize(samples_.size() + frames * format_.channels);
+      position_ += frames;
+      hole_frames_ -= frames;
+      return;
+    }
+    Convert(*next_);
+    const std::uint64_t faults = decoder_.faults();
+    next_ = decoder_.Next();
+    if (next_ == nullptr) {
+      Append(*resampler_->Convert(nullptr, 0));
+      CheckLength();
+    } else if (next_->pts != AV_NOPTS_VALUE) {
+      // FLAC's parser drops damaged packets without a word.
+      FollowClock(decoder_.faults() != faults || demuxer_.IsOneOf("flac"));
+    }
+  }
+
+  // Silence stands in for lost packets, so that the rest keeps its place. Other jumps are noted.
+  void FollowClock(bool may_have_lost_packets) {
+    const std::int64_t offset = InFrames(next_->pts) - position_;
+    const std::int64_t jump = offset - anchors_.back().offset_frames;
+    // The times of Vorbis packets are off by up to half a block.
+    const bool is_vorbis = stream_.codecpar->codec_id == AV_CODEC_ID_VORBIS;
+    if (std::abs(jump) <= format_.rate_hz * kLeastJumpMs / 1000 + (is_vorbis ? 1024 : 0)) {
+      return;
+    }
+    if (may_have_lost_packets && jump > 0 && jump < format_.rate_hz * kLongestHoleSeconds) {
+      warnings_.Add("the file is damaged; silence stands in for what cannot be decoded");
+      hole_frames_ = jump;
+      has_holes_ = true;
+    } else {
+      anchors_.push_back({.frame = position_, .offset_frames = offset});
+    }
+  }
+
+  void Convert(const AVFrame& frame) {
+    const AudioFormat format = FormatOf(frame, decoder_.context());
+    if (!resampler_ || format.rate_hz != decoded_.rate_hz || format.channels != decoded_.channels ||
+        frame.format != decoded_type_) {
+      if (format.rate_hz != format_.rate_hz || format.channels != format_.channels) {
+        warnings_.Add("its rate or channels change midway; converting all to those of its start");
       }
-      converter_.emplace(info, output_);
+      if (resampler_) {
+        Append(*resampler_->Convert(nullptr, 0));
+      }
+      decoded_ = format;
+      decoded_type_ = static_cast<AVSampleFormat>(frame.format);
+      resampler_.emplace(decoded_, decoded_type_, format_, AV_SAMPLE_FMT_DBL);
     }
-    const std::span<double> samples = converter_->Convert(gst_sample_get_buffer(sample));
-    if (is_flac_) {
-      SwapFlacSurroundPairs(samples, output_.channels);
-    }
-    return samples;
+    Append(*resampler_->Convert(frame.extended_data, frame.nb_samples));
   }
 
-  std::span<double> WithoutPadding(std::span<double> samples) {
-    const std::uint64_t begin = frames_read_;
-    frames_read_ += samples.size() / output_.channels;
-    const auto at = [&](std::uint64_t frame) {
-      return samples.begin() +
-             static_cast<std::ptrdiff_t>((std::clamp(frame, begin, frames_read_) - begin) *
-                                         output_.channels);
-    };
-    // Audio may go on after the padding, where two files were joined.
-    const auto end = std::shift_left(at(mp3_.trailing_begin), samples.end(),
-                                     at(mp3_.trailing_end) - at(mp3_.trailing_begin));
-    return {std::min(at(mp3_.leading_frames), end), end};
+  void Append(const AVFrame& doubles) {
+    const auto* first = reinterpret_cast<const double*>(doubles.data[0]);
+    samples_.insert(samples_.end(), first, first + doubles.nb_samples * format_.channels);
+    position_ += doubles.nb_samples;
   }
 
-  [[nodiscard]] bool HasWarned(const std::string& warning) const {
-    return std::find(info_.warnings.begin(), info_.warnings.end(), warning) != info_.warnings.end();
-  }
-
-  void Warn(const std::string& warning) {
-    if (!HasWarned(warning)) {
-      info_.warnings.push_back(warning);
+  void CheckLength() {
+    const std::int64_t end = position_ + anchors_.back().offset_frames - anchors_[0].offset_frames;
+    const bool is_short =
+        stated_ && std::max(end, position_) + stated_->slack_frames < stated_->frames;
+    if (is_short || (!has_holes_ && (decoder_.faults() > 0 || demuxer_.is_damaged()))) {
+      warnings_.Add(kCutShort);
+    } else if (stated_ && demuxer_.IsOneOf("flac") && position_ > stated_->frames) {
+      warnings_.Add("the file has more audio than its header states; using all of it");
     }
   }
 
-  SourceInfo info_;
-  Mp3Header mp3_;
+  Demuxer& demuxer_;
+  const AVStream& stream_;
+  Warnings& warnings_;
   Decoder decoder_;
-  SamplePtr first_sample_;
-  GstAudioInfo output_{};
-  std::optional<SampleConverter> converter_;
-  double duration_s_ = 0;
-  bool is_flac_ = false;
-  std::uint64_t stated_frames_ = 0;
-  std::uint64_t frames_read_ = 0;
+  const AVFrame* next_ = nullptr;
+  std::optional<StatedLength> stated_;
+  AudioFormat decoded_;
+  AVSampleFormat decoded_type_ = AV_SAMPLE_FMT_NONE;
+  std::optional<Resampler> resampler_;
+  std::vector<double> samples_;
+  std::ptrdiff_t given_samples_ = 0;
+  std::int64_t position_ = 0;  // Of the end of `samples_`.
+  std::int64_t hole_frames_ = 0;
+  bool has_holes_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<Source> OpenDecoderSource(const InputFile& file, SourceInfo known) {
-  return std::make_unique<DecoderSource>(file, std::move(known));
+std::unique_ptr<Source> OpenDecoderSource(Demuxer& demuxer, const AVStream& stream,
+                                          Warnings& warnings) {
+  return std::make_unique<DecoderSource>(demuxer, stream, warnings);
 }
 
 }  // namespace fsedeclip::cli

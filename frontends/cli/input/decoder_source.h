@@ -3,11 +3,15 @@
 
 #include <memory>
 
+#include "base/failure.h"
+#include "input/demuxer.h"
 #include "input/source.h"
 
 namespace fsedeclip::cli {
 
-// Reads whatever GStreamer decodes. `known` has the warnings and WAV chunks found beforehand.
-std::unique_ptr<Source> OpenDecoderSource(const InputFile& file, SourceInfo known);
+// Decodes one audio stream with libavcodec, without the encoder's priming and padding. It uses up
+// the demuxer's pass. Both that and `warnings` must outlive it.
+std::unique_ptr<Source> OpenDecoderSource(Demuxer& demuxer, const AVStream& stream,
+                                          Warnings& warnings);
 
 }  // namespace fsedeclip::cli

@@ -2,37 +2,47 @@
 #include "input/input_file.h"
 
 #include <fcntl.h>
-#include <glib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 
+#include "base/bytes.h"
 #include "base/failure.h"
 
 namespace fsedeclip::cli {
 namespace {
 
+constexpr std::uint64_t kMaxPipeHeadBytes = 64U << 20U;
+constexpr const char* kEmpty = "the file is empty";
+
 Failure ReadFailure() {
   const int error = errno;
-  return {ExitCode::kInput, std::string("cannot read it: ") + g_strerror(error)};
+  return {ExitCode::kInput, "cannot read it: " + ErrnoText(error)};
 }
 
-// Comes before open(), which would wait for ever on a pipe without a writer.
-std::uint64_t RegularFileSize(const std::string& path) {
+// Comes before open(), which would wait for ever on a named pipe without a writer.
+std::uint64_t SizeOf(const std::string& path) {
+  const bool is_standard = path == kStandardStream;
   struct stat status {};
-  if (stat(path.c_str(), &status) != 0) {
+  if ((is_standard ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) != 0) {
     throw ReadFailure();
   }
   if (S_ISDIR(status.st_mode)) {
-    throw Failure(ExitCode::kInput, "it is a directory, not a file");
+    throw Failure(ExitCode::kInput, "it is a directory; for a folder, use --output-dir");
+  }
+  if (is_standard && isatty(STDIN_FILENO) != 0) {
+    throw Failure(ExitCode::kInput, "standard input is a terminal; pipe the audio in");
+  }
+  if (is_standard && (!S_ISREG(status.st_mode) || lseek(STDIN_FILENO, 0, SEEK_CUR) != 0)) {
+    return InputFile::kUnknownSize;
   }
   if (!S_ISREG(status.st_mode)) {
-    throw Failure(ExitCode::kInput, "it is not a regular file; for a stream, use the element");
+    throw Failure(ExitCode::kInput, "it is not a regular file; use - to read standard input");
   }
   if (status.st_size == 0) {
-    throw Failure(ExitCode::kInput, "the file is empty");
+    throw Failure(ExitCode::kInput, kEmpty);
   }
   return status.st_size;
 }
@@ -41,30 +51,59 @@ std::uint64_t RegularFileSize(const std::string& path) {
 
 InputFile::InputFile(const std::string& path)
     : path_(path),
-      size_(RegularFileSize(path)),
-      descriptor_(open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+      size_(SizeOf(path)),
+      descriptor_(path == kStandardStream ? STDIN_FILENO
+                                          : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
   if (descriptor_ < 0) {
     throw ReadFailure();
   }
+  if (is_pipe() && Read(0, 1).empty()) {
+    throw Failure(ExitCode::kInput, kEmpty);
+  }
 }
 
-InputFile::~InputFile() { close(descriptor_); }
-
-std::string InputFile::Read(std::uint64_t offset, std::size_t count) const {
-  std::string bytes(std::min<std::uint64_t>(count, size_ - std::min(offset, size_)), '\0');
-  std::size_t filled = 0;
-  while (filled < bytes.size()) {
-    const ssize_t got = pread(descriptor_, &bytes[filled], bytes.size() - filled,
-                              static_cast<off_t>(offset + filled));
-    if (got < 0) {
-      throw ReadFailure();
-    }
-    if (got == 0) {
-      throw Failure(ExitCode::kInput, "the file shrank while it was being read");
-    }
-    filled += got;
+InputFile::~InputFile() {
+  if (path_ != kStandardStream) {
+    close(descriptor_);
   }
-  return bytes;
+}
+
+std::string InputFile::Read(std::uint64_t offset, std::size_t count) {
+  if (!is_pipe()) {
+    std::string bytes(std::min<std::uint64_t>(count, size_ - std::min(offset, size_)), '\0');
+    bytes.resize(Fill(offset, bytes));
+    return bytes;
+  }
+  if (offset + count > pipe_head_.size() && offset + count <= kMaxPipeHeadBytes) {
+    std::string more(offset + count - pipe_head_.size(), '\0');
+    more.resize(Fill(pipe_head_.size(), more));
+    pipe_head_ += more;
+  }
+  return std::string(Slice(pipe_head_, offset, count));
+}
+
+std::size_t InputFile::Fill(std::uint64_t offset, std::span<char> room) {
+  std::size_t filled = 0;
+  for (std::size_t got = 1; filled < room.size() && got > 0; filled += got) {
+    got = ReadSome(offset + filled, room.subspan(filled));
+  }
+  return filled;
+}
+
+std::size_t InputFile::ReadSome(std::uint64_t offset, std::span<char> room) {
+  if (offset < pipe_head_.size()) {
+    return pipe_head_.copy(room.data(), room.size(), offset);
+  }
+  const ssize_t got = TEMP_FAILURE_RETRY(
+      is_pipe() ? read(descriptor_, room.data(), room.size())
+                : pread(descriptor_, room.data(), room.size(), static_cast<off_t>(offset)));
+  if (got < 0) {
+    throw ReadFailure();
+  }
+  if (got == 0 && !is_pipe() && offset < size_) {
+    throw Failure(ExitCode::kInput, "the file shrank while it was being read");
+  }
+  return got;
 }
 
 }  // namespace fsedeclip::cli

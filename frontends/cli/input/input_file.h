@@ -3,28 +3,42 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 
 namespace fsedeclip::cli {
 
-// A regular file that is not empty, open for reading. Every fault is a Failure.
+// The name of standard input and standard output.
+inline constexpr const char* kStandardStream = "-";
+
+// A regular file, or standard input. Every fault is a Failure.
 class InputFile {
  public:
+  // The size of a pipe.
+  static constexpr std::uint64_t kUnknownSize = std::uint64_t{1} << 60U;
+
   explicit InputFile(const std::string& path);
   InputFile(const InputFile&) = delete;
   InputFile& operator=(const InputFile&) = delete;
   ~InputFile();
 
-  // Fewer than `count` bytes only at the end of the file.
-  [[nodiscard]] std::string Read(std::uint64_t offset, std::size_t count) const;
+  // For headers: of a pipe it keeps everything up to there. Fewer bytes only at the end.
+  [[nodiscard]] std::string Read(std::uint64_t offset, std::size_t count);
+
+  // For the bulk: past its headers, a pipe can be read only once and in order. 0 is the end.
+  [[nodiscard]] std::size_t ReadSome(std::uint64_t offset, std::span<char> room);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::uint64_t size() const { return size_; }
+  [[nodiscard]] bool is_pipe() const { return size_ == kUnknownSize; }
 
  private:
+  [[nodiscard]] std::size_t Fill(std::uint64_t offset, std::span<char> room);
+
   std::string path_;
   std::uint64_t size_;
   int descriptor_;
+  std::string pipe_head_;
 };
 
 }  // namespace fsedeclip::cli

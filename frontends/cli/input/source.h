@@ -1,26 +1,22 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <memory>
+#include <cstdint>
+#include <optional>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "base/audio_format.h"
-#include "base/handles.h"
-#include "base/riff.h"
-#include "input/input_file.h"
 
 namespace fsedeclip::cli {
 
-struct SourceInfo {
-  AudioFormat format;
-  TagsPtr tags;
-  std::vector<Chunk> wav_chunks;      // The metadata of a WAV file, byte for byte.
-  std::vector<std::string> warnings;  // Complete once all the audio has been read.
+// From `frame` on, the container's clock, counted in frames, is `offset_frames` ahead of the audio.
+struct Anchor {
+  std::int64_t frame = 0;
+  std::int64_t offset_frames = 0;
 };
 
-// One reading of a file's audio, from its start. Every fault is a Failure.
+// One reading of an audio track, from its start. Every fault is a Failure.
 class Source {
  public:
   Source() = default;
@@ -34,11 +30,18 @@ class Source {
   // From 0 to 1.
   [[nodiscard]] virtual double fraction_read() const = 0;
 
-  [[nodiscard]] virtual const SourceInfo& info() const = 0;
-};
+  // Within the library's limits.
+  [[nodiscard]] const AudioFormat& format() const { return format_; }
+  // Only if it is certain before the reading.
+  [[nodiscard]] std::optional<std::uint64_t> frames() const { return frames_; }
+  // In order, and complete at the end.
+  [[nodiscard]] const std::vector<Anchor>& anchors() const { return anchors_; }
 
-// The source has at least one frame, in a format that the element takes. `file` must outlive it.
-std::unique_ptr<Source> OpenSource(const InputFile& file);
+ protected:
+  AudioFormat format_;
+  std::optional<std::uint64_t> frames_;
+  std::vector<Anchor> anchors_;
+};
 
 inline constexpr const char* kNoAudio = "the file has no audio";
 inline constexpr const char* kCutShort =

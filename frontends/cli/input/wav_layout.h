@@ -1,17 +1,28 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Finds the audio in a WAV or RF64 file, whatever state its header is in.
-//
-// GStreamer 1.22's wavparse cannot be left to do so. It stops at 2 GiB, reads the metadata after an
-// RF64 file's audio as audio, and drops what a recorder wrote after its last update of the header.
+// Finds the parts of a WAV file. No library copies its chunks, or tells the audio behind an
+// unfinished header from the metadata behind a finished one.
 #pragma once
 
 #include <optional>
+#include <string>
+#include <vector>
 
-#include "input/pcm_source.h"
+#include "base/audio_format.h"
+#include "base/failure.h"
+#include "base/riff.h"
+#include "input/file_view.h"
 
 namespace fsedeclip::cli {
 
-// Nothing for another kind of file. Throws a Failure for a WAV file without usable audio.
-std::optional<PcmLayout> ScanWav(const InputFile& file);
+struct WavLayout {
+  AudioFormat format;
+  bool is_pcm = false;  // Or else only the decoder knows the depth.
+  std::string format_chunk;
+  ByteRange data;               // In a pipe it may end at InputFile::kUnknownSize.
+  std::vector<Chunk> metadata;  // What stays true after a repair, byte for byte.
+};
+
+// Empty unless the file is little-endian WAV, RF64 or BW64.
+std::optional<WavLayout> ScanWav(InputFile& file, Warnings& warnings);
 
 }  // namespace fsedeclip::cli

@@ -1,19 +1,25 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Writes WAV, which turns into RF64 if it outgrows 4 GiB.
-//
-// GStreamer 1.22's wavenc has to be told beforehand which of the two it will be, forgets the pad
-// byte after an odd number of bytes, and has no way to keep a Broadcast WAV's time code.
+// Writes WAV and W64. FFmpeg 5.1 can neither carry a Broadcast WAV's chunks nor mark Ambisonics,
+// and counts the padding of W64 as audio.
 #pragma once
 
+#include <cstdint>
 #include <memory>
+#include <optional>
+#include <string>
 
-#include "input/source.h"
+#include "base/audio_format.h"
+#include "base/tags.h"
+#include "output/output_file.h"
 #include "output/sink.h"
-#include "output/staged_file.h"
 
 namespace fsedeclip::cli {
 
-std::unique_ptr<Sink> MakeWavSink(StagedFile& file, const SourceInfo& source,
-                                  const AudioFormat& format);
+// It turns into RF64 if it outgrows 4 GiB. `metadata` is whole chunks. In a pipe the header states
+// `frames`, or that the length is unknown.
+std::unique_ptr<Sink> MakeWavSink(OutputFile& file, const AudioFormat& format, std::string metadata,
+                                  std::optional<std::uint64_t> frames);
+
+std::unique_ptr<Sink> MakeW64Sink(OutputFile& file, const AudioFormat& format, const Tags& tags);
 
 }  // namespace fsedeclip::cli

@@ -16,7 +16,7 @@ struct ClipRegion {
   double restored_peak = 0;
 };
 
-// Joins the element's intervals into a list of bounded length: when it is full, regions are joined
+// Joins the library's intervals into a list of bounded length: when it is full, regions are joined
 // across wider gaps.
 class ClipRegions {
  public:

@@ -28,8 +28,8 @@ void PrintComplaint(const std::string& message) {
   std::fputs(("fsedeclip: " + Printable(message) + "\n").c_str(), stderr);
 }
 
-Console::Console(std::size_t tasks, bool wants_bar)
-    : has_bar_(wants_bar && isatty(STDERR_FILENO) != 0), fractions_(tasks) {}
+Console::Console(std::size_t tasks, bool wants_bar, std::FILE* summaries)
+    : summaries_(summaries), has_bar_(wants_bar && isatty(STDERR_FILENO) != 0), fractions_(tasks) {}
 
 Console::~Console() { EraseBar(); }
 
@@ -78,8 +78,8 @@ void Console::EraseBar() {
 void Console::Print(const std::string& text) {
   const std::scoped_lock lock(mutex_);
   EraseBar();
-  std::fputs(text.c_str(), stdout);
-  std::fflush(stdout);
+  std::fputs(text.c_str(), summaries_);
+  std::fflush(summaries_);
 }
 
 void Console::Complain(const std::string& message) {

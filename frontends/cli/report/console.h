@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdio>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -16,7 +17,8 @@ void PrintComplaint(const std::string& message);
 // only if standard error is a terminal. Any thread may call it.
 class Console {
  public:
-  Console(std::size_t tasks, bool wants_bar);
+  // Print() writes to `summaries`.
+  Console(std::size_t tasks, bool wants_bar, std::FILE* summaries);
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
   ~Console();
@@ -32,6 +34,7 @@ class Console {
   void EraseBar();
 
   std::mutex mutex_;
+  std::FILE* const summaries_;
   const bool has_bar_;
   const Clock::time_point start_ = Clock::now();
   Clock::time_point next_drawing_ = start_;

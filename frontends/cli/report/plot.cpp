@@ -2,6 +2,7 @@
 #include "report/plot.h"
 
 #include <cairo-svg.h>
+#include <glib.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -39,8 +40,8 @@ constexpr TextStyle kHeading{.size = 14, .colour = kInk, .bold = true};
 
 using SurfacePtr = Handle<cairo_surface_t, cairo_surface_destroy>;
 
-std::string TitleOf(const Report& report) {
-  return Printable(std::filesystem::path(report.input).filename().string());
+std::string TitleOf(const std::string& input) {
+  return Printable(std::filesystem::path(input).filename().string());
 }
 
 int HeightOf(const Waveform& waveform) {
@@ -49,8 +50,9 @@ int HeightOf(const Waveform& waveform) {
 
 class Plot {
  public:
-  Plot(cairo_t* cairo, const Report& report, const Waveform& waveform)
-      : cairo_(cairo), report_(report), waveform_(waveform) {
+  Plot(cairo_t* cairo, const std::string& input, const TrackReport& report,
+       const Waveform& waveform)
+      : cairo_(cairo), title_(TitleOf(input)), report_(report), waveform_(waveform) {
     for (const Excerpt& excerpt : waveform.excerpts()) {
       close_ups_.push_back(MakeCloseUp(excerpt, report.format));
     }
@@ -75,8 +77,8 @@ class Plot {
  private:
   void DrawHeader() const {
     TextStyle title{.size = 20, .colour = kInk, .bold = true};
-    title.size *= std::min(1.0, kChartWidth / TextWidth(cairo_, TitleOf(report_), title));
-    DrawText(cairo_, kLeft, 34, TitleOf(report_), title);
+    title.size *= std::min(1.0, kChartWidth / TextWidth(cairo_, title_, title));
+    DrawText(cairo_, kLeft, 34, title_, title);
     const Statistics& statistics = report_.statistics;
     std::string facts = "No clipping found";
     if (statistics.samples_clipped > 0) {
@@ -210,7 +212,8 @@ class Plot {
   }
 
   cairo_t* cairo_;
-  const Report& report_;
+  std::string title_;
+  const TrackReport& report_;
   const Waveform& waveform_;
   std::vector<CloseUp> close_ups_;
 };
@@ -222,9 +225,10 @@ void Check(cairo_status_t status) {
   }
 }
 
-void Draw(cairo_surface_t* surface, const Report& report, const Waveform& waveform) {
+void Draw(cairo_surface_t* surface, const std::string& input, const TrackReport& report,
+          const Waveform& waveform) {
   const Handle<cairo_t, cairo_destroy> cairo(cairo_create(surface));
-  Plot(cairo.get(), report, waveform).Draw();
+  Plot(cairo.get(), input, report, waveform).Draw();
   Check(cairo_status(cairo.get()));
 }
 
@@ -235,25 +239,25 @@ cairo_status_t Append(void* bytes, const unsigned char* data, unsigned size) {
 
 }  // namespace
 
-std::string PlotPng(const Report& report, const Waveform& waveform) {
+std::string PlotPng(const std::string& input, const TrackReport& report, const Waveform& waveform) {
   const SurfacePtr surface(
       cairo_image_surface_create(CAIRO_FORMAT_RGB24, kWidth, HeightOf(waveform)));
-  Draw(surface.get(), report, waveform);
+  Draw(surface.get(), input, report, waveform);
   std::string png;
   Check(cairo_surface_write_to_png_stream(surface.get(), Append, &png));
   return png;
 }
 
-std::string PlotSvg(const Report& report, const Waveform& waveform) {
+std::string PlotSvg(const std::string& input, const TrackReport& report, const Waveform& waveform) {
   std::string svg;
   const SurfacePtr surface(
       cairo_svg_surface_create_for_stream(Append, &svg, kWidth, HeightOf(waveform)));
   cairo_svg_surface_set_document_unit(surface.get(), CAIRO_SVG_UNIT_PX);
-  Draw(surface.get(), report, waveform);
+  Draw(surface.get(), input, report, waveform);
   cairo_surface_finish(surface.get());
   Check(cairo_surface_status(surface.get()));
   // Cairo turns text into outlines. This keeps the name searchable, and names the browser's tab.
-  const std::string title = TakeString(g_markup_escape_text(TitleOf(report).c_str(), -1));
+  const std::string title = TakeString(g_markup_escape_text(TitleOf(input).c_str(), -1));
   return svg.insert(svg.find('>', svg.find("<svg")) + 1, "\n<title>" + title + "</title>");
 }
 

@@ -10,7 +10,7 @@
 namespace fsedeclip::cli {
 
 // Each returns the bytes of the file.
-std::string PlotPng(const Report& report, const Waveform& waveform);
-std::string PlotSvg(const Report& report, const Waveform& waveform);
+std::string PlotPng(const std::string& input, const TrackReport& report, const Waveform& waveform);
+std::string PlotSvg(const std::string& input, const TrackReport& report, const Waveform& waveform);
 
 }  // namespace fsedeclip::cli

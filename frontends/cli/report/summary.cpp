@@ -32,10 +32,10 @@ std::string LevelRows(const std::vector<Levels>& levels) {
   return rows;
 }
 
-std::string RepairRows(const Report& report) {
+std::string RepairRows(const TrackReport& report, const Report& file) {
   const Statistics& statistics = report.statistics;
   std::string rows = LevelRows(report.levels) + Row("Clipped", ClippedText(report));
-  rows += Row(report.output.empty() ? "Repairable" : "Repaired",
+  rows += Row(file.output.empty() ? "Repairable" : "Repaired",
               Counted(statistics.samples_repaired, "sample") + " in " +
                   Counted(statistics.runs_repaired, "run"));
   if (statistics.runs_left_alone > 0) {
@@ -43,12 +43,13 @@ std::string RepairRows(const Report& report) {
         Row("Left alone", Counted(statistics.runs_left_alone, "run") + " that cannot be rebuilt");
   }
   if (statistics.restored_peak > 0) {
-    rows += Row("Restored peak", PeakText(statistics.restored_peak));
+    rows += Row("Restored peak",
+                (file.is_estimate ? "about " : "") + PeakText(statistics.restored_peak));
   }
   return rows;
 }
 
-std::string RegionTable(const Report& report) {
+std::string RegionTable(const TrackReport& report) {
   const auto row = [](const std::string& from, const std::string& to, const std::string& samples,
                       const std::string& peak) {
     return Row(from, Padded(to, kLabelColumns) + Padded(samples, kLabelColumns) + peak);
@@ -63,9 +64,40 @@ std::string RegionTable(const Report& report) {
   return table;
 }
 
+std::string LoudnessRow(const TrackReport& report, bool is_analysis) {
+  if (!report.input_loudness_lufs) {
+    return "";
+  }
+  std::string text = Fixed(*report.input_loudness_lufs, 1) + " LUFS";
+  if (const std::optional<double> change_db = report.loudness_change_db();
+      change_db && !is_analysis) {
+    text += std::abs(*change_db) < 0.05
+                ? ", unchanged"
+                : " -> " + Fixed(*report.input_loudness_lufs + *change_db, 1) + " LUFS (" +
+                      Signed(*change_db, 1) + " dB)";
+  }
+  return Row("Loudness", text);
+}
+
+std::string TrackRows(const TrackReport& report, const Report& file) {
+  const bool is_analysis = file.output.empty();
+  const bool is_numbered = file.tracks.size() > 1 || report.track > 0;
+  std::string text =
+      Row(is_numbered ? "Track " + std::to_string(report.track + 1) : "Audio",
+          ClockTime(report.duration_s(), 2) + ", " + std::to_string(report.format.rate_hz) +
+              " Hz, " + Counted(report.format.channels, "channel") +
+              (report.is_copied ? "; copied as it is" : ""));
+  text += report.statistics.samples_clipped > 0 ? RepairRows(report, file)
+                                                : Row("Clipped", "nothing: no clipping found");
+  if (!is_analysis || report.gain_db != 0) {
+    text += Row("Gain", GainText(report));
+  }
+  return text + LoudnessRow(report, is_analysis);
+}
+
 }  // namespace
 
-std::string ClippedText(const Report& report) {
+std::string ClippedText(const TrackReport& report) {
   const double percent = report.clipped_percent();
   return Counted(report.statistics.samples_clipped, "sample") + " (" +
          (percent < 0.01 ? "under 0.01" : Fixed(percent, 2)) + " %)";
@@ -75,7 +107,7 @@ std::string PeakText(double peak) {
   return Fixed(peak, 3) + " (" + Signed(Decibels(peak), 1) + " dBFS)";
 }
 
-std::string GainText(const Report& report) {
+std::string GainText(const TrackReport& report) {
   std::string text = report.gain_db != 0 ? Signed(report.gain_db, 2) + " dB throughout" : "";
   if (report.statistics.gain_reduction_db > 0) {
     text += (text.empty() ? "" : "; ") + std::string("the limiter lowers peaks by up to ") +
@@ -86,17 +118,24 @@ std::string GainText(const Report& report) {
 
 std::string Summary(const Report& report) {
   const bool is_analysis = report.output.empty();
-  const bool is_clipped = report.statistics.samples_clipped > 0;
   std::string text = Printable(report.input + (is_analysis ? "" : " -> " + report.output)) + "\n";
-  text += Row("Audio", ClockTime(report.duration_s(), 2) + ", " +
-                           std::to_string(report.format.rate_hz) + " Hz, " +
-                           Counted(report.format.channels, "channel"));
-  text += is_clipped ? RepairRows(report) : Row("Clipped", "nothing: no clipping found");
-  if (!is_analysis || report.gain_db != 0) {
-    text += Row("Gain", GainText(report));
+  std::string tables;
+  for (const TrackReport& track : report.tracks) {
+    text += TrackRows(track, report);
+    if (is_analysis && !track.regions.empty()) {
+      tables += report.tracks.size() > 1 ? "\n  Track " + std::to_string(track.track + 1) : "";
+      tables += RegionTable(track);
+    }
   }
-  text += Row("Speed", Fixed(report.speed(), 1) + " times real time");
-  return is_analysis && is_clipped ? text + RegionTable(report) : text;
+  return text + Row("Speed", Fixed(report.speed(), 1) + " times real time") + tables;
+}
+
+std::string Summary(const Total& total) {
+  return "Total: " + Counted(total.files_clipped + total.files_clean + total.files_failed, "file") +
+         ", " + ClockTime(total.duration_s, 0) + " of audio; " +
+         std::to_string(total.files_clipped) + " clipped, " + std::to_string(total.files_clean) +
+         " clean, " + std::to_string(total.files_failed) + " failed; " +
+         Counted(total.files_skipped, "other file") + " skipped\n";
 }
 
 }  // namespace fsedeclip::cli

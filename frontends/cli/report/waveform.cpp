@@ -79,9 +79,15 @@ void Waveform::AddInterval(const Statistics& interval) {
   }
 }
 
-void Waveform::Finish() {
+void Waveform::Finish(double gain) {
   while (!intervals_.empty()) {
     TakeInterval();
+  }
+  for (Column& column : columns_) {
+    column.output = {column.output.low * gain, column.output.high * gain};
+  }
+  for (Excerpt& excerpt : excerpts_) {
+    std::ranges::for_each(excerpt.output, [gain](double& sample) { sample *= gain; });
   }
   std::sort(excerpts_.begin(), excerpts_.end(),
             [](const Excerpt& a, const Excerpt& b) { return a.first_frame < b.first_frame; });

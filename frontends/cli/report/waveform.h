@@ -29,7 +29,7 @@ struct Column {
   void Include(const Column& other);
 };
 
-// The interleaved audio around one of the element's intervals.
+// The interleaved audio around one of the library's intervals.
 struct Excerpt {
   std::uint64_t first_frame = 0;
   std::uint64_t interval_begin = 0;
@@ -50,7 +50,8 @@ class Waveform {
   void AddInput(std::span<const double> samples);
   void AddOutput(std::span<const double> samples);
   void AddInterval(const Statistics& interval);
-  void Finish();
+  // `gain` is for output that has yet to be scaled by it.
+  void Finish(double gain);
 
   [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
   [[nodiscard]] std::uint64_t frames_per_column() const { return frames_per_column_; }

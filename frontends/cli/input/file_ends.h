@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// What the first and the last bytes of a file tell, and the libraries overlook.
+#pragma once
+
+#include "input/file_view.h"
+
+namespace fsedeclip::cli {
+
+// The file without padding behind its ID3 tag, and without tags appended to MP3 or FLAC. FFmpeg
+// takes both for damaged audio, and then ignores an MP3's gapless length.
+FileView WithoutPaddingAndTrailers(InputFile& file);
+
+// Whether the file is Ogg, or has its size in its header, and ends too soon.
+bool IsCutShort(InputFile& file);
+
+}  // namespace fsedeclip::cli

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <cstdint>
+#include <exception>
+#include <utility>
+#include <vector>
+
+#include "base/ffmpeg.h"
+#include "output/container.h"
+#include "output/output_file.h"
+
+namespace fsedeclip::cli {
+
+// Writes packets into a container with libavformat. The same packets give the same bytes. Every
+// fault is a Failure.
+class Muxer {
+ public:
+  // Without a file, the bytes go nowhere.
+  Muxer(const Container& container, OutputFile* file);
+  Muxer(const Muxer&) = delete;
+  Muxer& operator=(const Muxer&) = delete;
+
+  // Asks the muxer itself, whose tables alone do not tell.
+  [[nodiscard]] static bool CanHold(const Container& container, const AVStream& stream);
+
+  // All of these come before Start().
+  AVStream& AddStream();
+  AVStream& AddCopyOf(const AVStream& original);
+  void AddCoverArtAndChapters(const AVFormatContext& original);
+
+  void Start(Tags tags);
+  // Takes the packet's contents. Its times are in `time_base`.
+  void Write(AVPacket& packet, AVRational time_base, const AVStream& stream);
+  void Finish();
+
+ private:
+  [[nodiscard]] int WriteHeader(const Tags& tags);
+  void AddCoverArt(const AVStream& original);
+  void Check(int result) const;
+
+  const Container& container_;
+  OutputFile* file_;
+  std::exception_ptr file_fault_;
+  IoPtr io_;
+  Handle<AVFormatContext, avformat_free_context> context_;
+  std::vector<std::pair<const AVStream*, PacketPtr>> pictures_;
+  Tags picture_tags_;
+  std::vector<std::int64_t> last_times_;
+};
+
+}  // namespace fsedeclip::cli

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "saved_presets.h"
+
+#include <glib.h>
+
+#include <sstream>
+#include <string_view>
+
+#include "base/handles.h"
+#include "base/text.h"
+#include "report/console.h"
+
+namespace fsedeclip::cli {
+namespace {
+
+using Strings = Handle<char*, g_strfreev>;
+
+constexpr const char* kPresetFolder = "/gstreamer-1.0/presets";
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+void AddFolder(const std::string& folder, bool is_installed, SavedPresets& presets) {
+  const std::string path = folder + "/GstFseDeclip.prs";
+  char* contents = nullptr;
+  gsize size = 0;
+  if (g_file_get_contents(path.c_str(), &contents, &size, nullptr) == FALSE) {
+    return;
+  }
+  const Handle<char, g_free> owner(contents);
+  std::string_view text(contents, size);
+  text.remove_prefix(text.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0);
+  const Handle<GKeyFile, g_key_file_unref> file(g_key_file_new());
+  if (g_key_file_load_from_data(file.get(), text.data(), text.size(), G_KEY_FILE_NONE, nullptr) ==
+      FALSE) {
+    PrintComplaint("warning: ignoring " + path + ", which is not a preset file in UTF-8");
+    return;
+  }
+  const Strings groups(g_key_file_get_groups(file.get(), nullptr));
+  for (char** group = groups.get(); *group != nullptr; ++group) {
+    SavedPreset preset{.path = path, .is_installed = is_installed, .values = {}};
+    const Strings keys(g_key_file_get_keys(file.get(), *group, nullptr, nullptr));
+    for (char** key = keys.get(); *key != nullptr; ++key) {
+      preset.values[*key] =
+          TakeString(g_strchomp(g_key_file_get_value(file.get(), *group, *key, nullptr)));
+    }
+    if (**group != '_') {  // The file's own header is _presets_.
+      presets.emplace(*group, preset);
+    }
+  }
+}
+
+}  // namespace
+
+SavedPresets ReadSavedPresets() {
+  SavedPresets presets;
+  AddFolder(g_get_user_data_dir() + std::string(kPresetFolder), false, presets);
+  const char* search_path = g_getenv("GST_PRESET_PATH");
+  std::istringstream folders(search_path != nullptr ? search_path : "");
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    AddFolder(folder, false, presets);
+  }
+  for (const char* const* folder = g_get_system_data_dirs(); *folder != nullptr; ++folder) {
+    AddFolder(*folder + std::string(kPresetFolder), true, presets);
+  }
+  return presets;
+}
+
+}  // namespace fsedeclip::cli
