@@ -10,6 +10,11 @@
 
 namespace fsedeclip {
 
+// Programs that are already compiled have set aside this much for each.
+static_assert(sizeof(void*) != 8 || (sizeof(Config) == 120 && sizeof(Controls) == 48 &&
+                                     sizeof(Statistics) == 64 && sizeof(Levels) == 16));
+static_assert(sizeof(Declipper) == sizeof(void*));
+
 struct __attribute__((visibility("hidden"))) Declipper::State : Engine {
   using Engine::Engine;
 };

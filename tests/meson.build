@@ -10,6 +10,7 @@ subdir('support')
 if gtest_dep.found() and gtest_main_dep.found() and gmock_dep.found()
   test_deps = [gtest_dep, gmock_dep, test_support_dep]
   subdir('lib')
+  subdir('frontends')
   subdir('tool')
   if have_gstreamer
     subdir('element')

@@ -24,6 +24,7 @@ MODULE = "libpipewire-module-filter-chain"
 DESCRIPTION = "Declipped microphone"
 SOURCE_NODE = "fsedeclip_mic"
 CAPTURE_NODE = "fsedeclip_mic.capture"
+HOLDER = "fsedeclip-mic-filter"  # The name under which our pw-cli runs.
 LIVE_LOOKAHEAD_MS = 10
 LOOKAHEAD_RANGE_MS = range(8, 501)  # What both the LADSPA port and the library accept.
 PATIENCE_SECONDS = 10
@@ -183,8 +184,7 @@ def wait_until(done: Callable[[], object]) -> bool:
 def end_holder(pid: object) -> None:
     """Ends that process only if it is a pw-cli that load() started, and so never PipeWire."""
     with contextlib.suppress(OSError):
-        words = Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0")
-        if words[0] == b"pw-cli" and any(CAPTURE_NODE.encode() in word for word in words):
+        if Path(f"/proc/{pid}/cmdline").read_bytes() == f"{HOLDER}\0".encode():
             os.kill(int(str(pid)), signal.SIGTERM)
 
 
@@ -203,12 +203,16 @@ def unload(graph: Graph) -> None:
 
 
 def load(arguments: Properties) -> None:
-    command = ["pw-cli", "--monitor", "load-module", MODULE]
+    # Only an interactive pw-cli exits with PipeWire. It inherits both ends of its input, which so
+    # never ends. It would take a # for the start of a comment.
+    text = json.dumps(arguments).replace("#", r"\u0023")
+    reader, writer = os.pipe()
+    os.write(writer, f"load-module {MODULE} {text}\n".encode())
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         holder = subprocess.Popen(
-            [*command, json.dumps(arguments, ensure_ascii=False)],
+            [HOLDER], executable="pw-cli",
             env={**os.environ, "PIPEWIRE_CONFIG_NAME": "client-rt.conf"},
-            stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=log,
+            stdin=reader, pass_fds=[writer], stdout=subprocess.DEVNULL, stderr=log,
             cwd="/", start_new_session=True,
         )
         wait_until(lambda: Graph().nodes_named(SOURCE_NODE) or holder.poll() is not None)

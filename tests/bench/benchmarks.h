@@ -10,4 +10,8 @@ void RegisterKernelBenchmarks();
 // the name says otherwise. Each has the counter x_real_time.
 void RegisterStreamBenchmarks();
 
+// The fixed-delay call in blocks of 128 frames at 48 kHz. The counters give the CPU time of a block
+// as a percentage of its duration.
+void RegisterCallbackBenchmarks();
+
 }  // namespace fsedeclip::test

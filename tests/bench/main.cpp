@@ -48,6 +48,8 @@ class SummaryReporter : public benchmark::ConsoleReporter {
     Extreme("Live, worst input, times real time", "live/", "x_real_time", -1);
     Extreme("Live, worst 99.9th percentile of a 10 ms buffer, ms", "live/", "p99.9_ms", 1);
     Print("Live, typical speech streams on one core", Figure("live/speech", "x_real_time"));
+    Print("Live, speech, 99.9th percentile of a 128-frame block, % of its duration",
+          Figure("callback/live/speech", "p99.9_%"));
   }
 
  private:
@@ -88,6 +90,7 @@ int main(int argc, char** argv) {
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   fsedeclip::test::RegisterKernelBenchmarks();
   fsedeclip::test::RegisterStreamBenchmarks();
+  fsedeclip::test::RegisterCallbackBenchmarks();
   SummaryReporter reporter;
   return benchmark::RunSpecifiedBenchmarks(&reporter) > 0 ? 0 : 1;
 }

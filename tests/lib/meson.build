@@ -12,6 +12,7 @@ foreach name, sources : library_tests
   test(name, program, protocol: 'gtest', timeout: 600)
 endforeach
 
+subdir('api')
 subdir('detect')
 subdir('fse')
 subdir('offline')

@@ -40,7 +40,7 @@ class SampleType:
         return real.astype(self.dtype, copy=False)
 
     def storable(self, level: float) -> float:
-        """The nearest level that a sample can have, so that a threshold of 1 finds 32767."""
+        """The nearest level that a sample can have, so that a threshold finds a rail at it."""
         if not 0 < level <= 1:
             return level
         if not self.is_integer:
