@@ -204,8 +204,9 @@ def unload(graph: Graph) -> None:
 
 def load(arguments: Properties) -> None:
     # Only an interactive pw-cli exits with PipeWire. It inherits both ends of its input, which so
-    # never ends. It would take a # for the start of a comment.
-    text = json.dumps(arguments).replace("#", r"\u0023")
+    # never ends. It would take a # for the start of a comment, and PipeWire 0.3.65 misreads
+    # some lists whose closing brackets have no space before them.
+    text = json.dumps(arguments, indent=0).replace("\n", " ").replace("#", r"\u0023")
     reader, writer = os.pipe()
     os.write(writer, f"load-module {MODULE} {text}\n".encode())
     with tempfile.TemporaryFile("w+", errors="replace") as log:

@@ -71,7 +71,8 @@ void Add(const char* preset, const Input& input, int channels) {
 }  // namespace
 
 void RegisterCallbackBenchmarks() {
-  for (const char* preset : {"live", "speech", "music", "restore"}) {
+  for (const char* preset : {"music", "restore"}) Add(preset, {"speech", TypicalSpeech}, 1);
+  for (const char* preset : {"live", "speech"}) {
     Add(preset, {"speech", TypicalSpeech}, 1);
     Add(preset, {"speech_stereo", TypicalSpeech}, 2);
     Add(preset, {"heavy_speech", HeavySpeech}, 1);

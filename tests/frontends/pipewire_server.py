@@ -63,7 +63,7 @@ class Server:
         files = {
             "pipewire/pipewire.conf.d/devices.conf": (
                 f"context.properties = {json.dumps(clock)}\n"
-                f"context.objects = {json.dumps(devices)}\n"
+                f"context.objects = {json.dumps(devices, indent=2)}\n"
             ),
             # These take the place of WirePlumber's own, which would open real devices.
             "wireplumber/main.lua.d/90-enable-all.lua": (
