@@ -6,9 +6,7 @@ module_options = {
   'override_options': ['cpp_std=c++20'],
 }
 
-if have_gstreamer
-  subdir('cli')
-endif
+subdir('cli')
 
 have_ladspa = cpp.has_header('ladspa.h', required: get_option('ladspa'))
 lv2_dep = dependency('lv2', version: '>= 1.18', required: get_option('lv2'))

@@ -1,4 +1,4 @@
-ladspa_dir = get_option('libdir') / 'ladspa'
+ladspa_dir = get_option('ladspadir') != '' ? get_option('ladspadir') : get_option('libdir') / 'ladspa'
 ladspa_plugin = shared_module(
   'fsedeclip_ladspa', 'ladspa_plugin.cpp',
   name_prefix: '',

@@ -93,7 +93,10 @@ def test_a_named_microphone_is_late_by_the_lookahead_and_at_most_two_cycles(serv
         real, ours = server.record(CLIPPED, "mono_mic", channels=2, links=ports).T
         delay = offset_of(real, ours)
         print(f"{delay} frames late, with a look-ahead of 960 and cycles of {CYCLE_FRAMES}")
-        return is_repaired(ours) and 960 <= delay <= 960 + 2 * CYCLE_FRAMES
+        first_clip = int(np.argmax(np.abs(real) > 0.9999))
+        quiet = slice(first_clip - 4 * WINDOW_FRAMES, first_clip - WINDOW_FRAMES)
+        untouched = real[quiet].any() and np.array_equal(ours[delay:][quiet], real[quiet])
+        return untouched and is_repaired(ours) and 960 <= delay <= 960 + 2 * CYCLE_FRAMES
 
     assert eventually(attempt)
     server.command("off")

@@ -1,4 +1,5 @@
-bundle_dir = get_option('libdir') / 'lv2' / 'fsedeclip.lv2'
+lv2_dir = get_option('lv2dir') != '' ? get_option('lv2dir') : get_option('libdir') / 'lv2'
+bundle_dir = lv2_dir / 'fsedeclip.lv2'
 lv2_plugin = shared_module(
   'fsedeclip_lv2', '../lv2_plugin.cpp',
   name_prefix: '',
