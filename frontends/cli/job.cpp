@@ -23,19 +23,18 @@ namespace {
 // -0.1 dB, like the limiter's: no integer format rounds it onto the rail.
 constexpr double kNormalizedPeak = 0.988;
 
+// Less is the drift between a recorder's clocks.
+constexpr double kLeastGapsSeconds = 0.1;
+
 // Applies the gain that brings the restored peaks under full scale, unless they are already.
 void Normalize(RepairResult& result, bool output_is_float) {
   TrackReport& report = result.report;
   // Clean audio may pass full scale too, which matters only if the output cannot hold it.
   const double needed = std::max(report.statistics.restored_peak,
                                  !output_is_float && result.peak > 1 ? result.peak : 0);
-  if (needed <= kNormalizedPeak) {
-    return;
-  }
+  if (needed <= kNormalizedPeak) return;
   report.gain_db = Decibels(kNormalizedPeak / needed);
-  if (report.output_loudness_lufs) {
-    *report.output_loudness_lufs += report.gain_db;
-  }
+  if (report.output_loudness_lufs) *report.output_loudness_lufs += report.gain_db;
   result.samples_over_full_scale = 0;
 }
 
@@ -58,16 +57,12 @@ class Job {
                 (container_->holds_video || !recording.has_video());
     picked_ = PickTracks(recording);
     AdaptSettings();
-    if (is_remux_) {
-      CheckRemux(recording);
-    }
+    if (is_remux_) CheckRemux(recording);
     std::vector<RepairedTrack> tracks;
     for (const int track : picked_) {
       tracks.push_back(Repair(recording, track));
     }
-    if (is_remux_) {
-      Remux(recording, tracks, *container_, *audio_file_, report_.warnings);
-    }
+    if (is_remux_) Remux(recording, tracks, *container_, *audio_file_, report_.warnings);
     Commit();
   }
 
@@ -75,9 +70,7 @@ class Job {
   // They come first, so that a fault there shows before the work is done.
   void OpenOutputs() {
     if (!task_.output.empty()) {
-      if (task_.is_in_folder) {
-        MakeFolder(std::filesystem::path(task_.output).parent_path());
-      }
+      if (task_.is_in_folder) MakeFolder(std::filesystem::path(task_.output).parent_path());
       audio_file_ = std::make_unique<OutputFile>(task_.output, options_.force);
     }
     if (!options_.plot.empty()) {
@@ -94,9 +87,7 @@ class Job {
     if (picked.empty()) {
       picked.resize(is_remux_ || options_.all_tracks ? recording.tracks() : 1);
       std::iota(picked.begin(), picked.end(), 0);
-      if (std::ssize(picked) < recording.tracks()) {
-        report_.warnings.Add(has + "; taking the first");
-      }
+      if (std::ssize(picked) < recording.tracks()) report_.warnings.Add(has + "; taking the first");
     }
     if (picked.back() >= recording.tracks()) {
       throw Failure(ExitCode::kInput,
@@ -119,9 +110,7 @@ class Job {
     // repair.
     report_.is_estimate = options_.analyze && !options_.normalize && !plot_file_ &&
                           !options_.repair.Sets("quality") && config.method == Method::kConstrained;
-    if (report_.is_estimate) {
-      config.quality = kQualityRange.min;
-    }
+    if (report_.is_estimate) config.quality = kQualityRange.min;
     settings_.SetConfig(config);
   }
 
@@ -186,6 +175,7 @@ class Job {
       WarnOfLosses(coding_warnings,
                    plan.coding.format.is_float ? 0 : result.samples_over_full_scale);
     }
+    if (!is_remux_) WarnOfGaps(*source);
     report_.tracks.push_back(report);
     return {.track = track,
             .format = plan.from,
@@ -200,18 +190,14 @@ class Job {
   // The plot shows the first track.
   RepairResult Measure(Source& source, Sink* sink, const Coding& coding) {
     const std::size_t done = report_.tracks.size();
-    if (plot_file_ && done == 0) {
-      waveform_ = std::make_unique<Waveform>(source.format());
-    }
+    if (plot_file_ && done == 0) waveform_ = std::make_unique<Waveform>(source.format());
     RepairResult result =
         RepairTrack(source, FitSettings(settings_, options_.repair, source.format()), sink,
                     done == 0 ? waveform_.get() : nullptr, [&](double fraction) {
                       on_progress_((static_cast<double>(done) + fraction) /
                                    static_cast<double>(picked_.size()));
                     });
-    if (options_.normalize) {
-      Normalize(result, coding.format.is_float);
-    }
+    if (options_.normalize) Normalize(result, coding.format.is_float);
     return result;
   }
 
@@ -237,11 +223,21 @@ class Job {
     }
   }
 
+  void WarnOfGaps(const Source& source) {
+    const std::vector<Anchor>& anchors = source.anchors();
+    const double gaps_s =
+        anchors.empty()
+            ? 0
+            : static_cast<double>(anchors.back().offset_frames - anchors.front().offset_frames) /
+                  source.format().rate_hz;
+    if (gaps_s > kLeastGapsSeconds) {
+      report_.warnings.Add("its sound has gaps of " + Fixed(gaps_s, 1) + " s in all; closing them");
+    }
+  }
+
   // Neither file gets its name until both are safely on the disk.
   void Commit() {
-    if (audio_file_) {
-      audio_file_->Flush();
-    }
+    if (audio_file_) audio_file_->Flush();
     if (plot_file_) {
       const TrackReport& first = report_.tracks.front();
       waveform_->Finish(RemainingGain(first));
@@ -250,9 +246,7 @@ class Job {
       plot_file_->Flush();
       plot_file_->Commit();
     }
-    if (audio_file_) {
-      audio_file_->Commit();
-    }
+    if (audio_file_) audio_file_->Commit();
   }
 
   const Task& task_;
@@ -279,9 +273,7 @@ Report RunJob(const Task& task, const Options& options, const Settings& settings
   report.output = task.output;
   report.failure = task.refusal;
   try {
-    if (!task.refusal) {
-      Job(task, options, settings, on_progress, report).Run();
-    }
+    if (!task.refusal) Job(task, options, settings, on_progress, report).Run();
   } catch (const OnlyAPicture& failure) {
     report.failure = failure;
     report.is_skipped = task.is_in_folder;

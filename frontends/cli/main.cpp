@@ -25,9 +25,7 @@ namespace fsedeclip::cli {
 namespace {
 
 void Announce(const Report& report, const Options& options, Console& console) {
-  if (report.is_skipped) {
-    return;
-  }
+  if (report.is_skipped) return;
   if (report.failure) {
     console.Complain(report.input + ": " + report.failure->what());
     return;
@@ -35,9 +33,7 @@ void Announce(const Report& report, const Options& options, Console& console) {
   for (const std::string& warning : report.warnings.texts()) {
     console.Complain(report.input + ": warning: " + warning);
   }
-  if (!options.json && !options.quiet) {
-    console.Print(Summary(report));
-  }
+  if (!options.json && !options.quiet) console.Print(Summary(report));
 }
 
 std::size_t UsableCores() {
@@ -109,9 +105,7 @@ ExitCode Run(int argc, char** argv) {
   const std::uint64_t without_sound =
       std::erase_if(reports, [](const Report& report) { return report.is_skipped; });
   std::optional<Total> total;
-  if (plan.has_folders) {
-    total = AddUp(reports, plan.files_skipped + without_sound);
-  }
+  if (plan.has_folders) total = AddUp(reports, plan.files_skipped + without_sound);
   if (options.json) {
     console.Print(ToJson(reports, total));
   } else if (total && !options.quiet) {

@@ -81,9 +81,7 @@ constexpr const char* kEpilogue =
     "Exit status: 0 done, 1 internal fault, 2 wrong usage, 3 bad input, 4 cannot write.\n";
 
 void Require(bool condition, const std::string& complaint) {
-  if (!condition) {
-    throw Failure(ExitCode::kUsage, complaint);
-  }
+  if (!condition) throw Failure(ExitCode::kUsage, complaint);
 }
 
 // As 192, 192k or 192000.
@@ -118,9 +116,7 @@ class Parser {
 
   ~Parser() {
     for (const GOptionEntry& entry : entries_) {
-      if (entry.arg == G_OPTION_ARG_FILENAME) {
-        g_free(*static_cast<char**>(entry.arg_data));
-      }
+      if (entry.arg == G_OPTION_ARG_FILENAME) g_free(*static_cast<char**>(entry.arg_data));
     }
     g_strfreev(files_);
   }
@@ -186,33 +182,23 @@ class Parser {
       }
     }
     options.repair = CollectRepairFlags();
-    if (bit_rate_ != nullptr) {
-      options.bits_per_second = ParseBitRate(bit_rate_);
-    }
+    if (bit_rate_ != nullptr) options.bits_per_second = ParseBitRate(bit_rate_);
     options.all_tracks = g_strcmp0(tracks_, "all") == 0;
-    if (tracks_ != nullptr && !options.all_tracks) {
-      options.tracks = ParseTracks(tracks_);
-    }
-    if (files_ != nullptr) {
-      options.inputs.assign(files_, files_ + g_strv_length(files_));
-    }
+    if (tracks_ != nullptr && !options.all_tracks) options.tracks = ParseTracks(tracks_);
+    if (files_ != nullptr) options.inputs.assign(files_, files_ + g_strv_length(files_));
     return options;
   }
 
   [[nodiscard]] RepairFlags CollectRepairFlags() const {
     RepairFlags settings;
-    if (preset_ != nullptr) {
-      settings.preset = preset_;
-    }
+    if (preset_ != nullptr) settings.preset = preset_;
     for (std::size_t i = 0; i < kRepairFlags.size(); ++i) {
       if (const char* value = overrides_.at(i)) {
         const RepairFlag& flag = kRepairFlags.at(i);
         settings.overrides.push_back({std::string("--") + flag.name, flag.setting, value});
       }
     }
-    if (no_limiter_ != FALSE) {
-      settings.overrides.push_back({"--no-limiter", "limiter", "false"});
-    }
+    if (no_limiter_ != FALSE) settings.overrides.push_back({"--no-limiter", "limiter", "false"});
     if (no_joint_channels_ != FALSE) {
       settings.overrides.push_back({"--no-joint-channels", "joint-channels", "false"});
     }

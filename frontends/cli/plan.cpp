@@ -154,9 +154,7 @@ void MakeFolder(const std::string& path) {
 }
 
 Plan PlanTasks(const Options& options) {
-  if (!options.output_dir.empty()) {
-    MakeFolder(options.output_dir);
-  }
+  if (!options.output_dir.empty()) MakeFolder(options.output_dir);
   return Planner(options).Run();
 }
 

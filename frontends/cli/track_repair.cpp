@@ -12,9 +12,7 @@ namespace fsedeclip::cli {
 namespace {
 
 void Check(Error error) {
-  if (error != Error::kNone) {
-    throw Failure(ExitCode::kInternal, Describe(error));
-  }
+  if (error != Error::kNone) throw Failure(ExitCode::kInternal, Describe(error));
 }
 
 class TrackRepair {
@@ -34,14 +32,10 @@ class TrackRepair {
     for (auto samples = source_.Read(); !samples.empty(); samples = source_.Read()) {
       Push(samples);
     }
-    if (samples_read_ == 0) {
-      throw Failure(ExitCode::kInput, kNoAudio);
-    }
+    if (samples_read_ == 0) throw Failure(ExitCode::kInput, kNoAudio);
     declipper_.Drain();
     PullAll();
-    if (sink_ != nullptr) {
-      sink_->Finish();
-    }
+    if (sink_ != nullptr) sink_->Finish();
 
     TrackReport& report = result_.report;
     report.format = source_.format();
@@ -60,9 +54,7 @@ class TrackRepair {
   void Push(std::span<const double> samples) {
     samples_read_ += samples.size();
     input_loudness_.Add(samples);
-    if (waveform_ != nullptr) {
-      waveform_->AddInput(samples);
-    }
+    if (waveform_ != nullptr) waveform_->AddInput(samples);
     while (!samples.empty()) {
       samples = samples.subspan(declipper_.Push(samples) * source_.format().channels);
       PullAll();
@@ -72,9 +64,7 @@ class TrackRepair {
   void PullAll() {
     for (auto samples = declipper_.Pull(); !samples.empty(); samples = declipper_.Pull()) {
       Measure(samples);
-      if (sink_ != nullptr) {
-        sink_->Write(samples);
-      }
+      if (sink_ != nullptr) sink_->Write(samples);
       samples_pulled_ += samples.size();
       on_progress_(source_.fraction_read() * static_cast<double>(samples_pulled_) /
                    static_cast<double>(samples_read_));

@@ -23,12 +23,12 @@ void Require(bool promise) {
 
 void Parse(InputFile& file) {
   IsCutShort(file);
-  FileView view = WithoutPaddingAndTrailers(file);
-  Require(view.size() >= 0 && static_cast<std::uint64_t>(view.size()) <= file.size());
-  std::string bytes(view.size(), '\0');
-  Require(view.Read(bytes) == bytes.size());
-
   Warnings warnings;
+  for (FileView view : {WithoutPaddingAndTrailers(file), WithTrueAudioEnd(file, warnings)}) {
+    Require(view.size() >= 0 && static_cast<std::uint64_t>(view.size()) <= file.size());
+    std::string bytes(view.size(), '\0');
+    Require(view.Read(bytes) == bytes.size());
+  }
   if (const std::optional<WavLayout> wav = ScanWav(file, warnings)) {
     Require(wav->data.begin < wav->data.end && wav->data.end <= file.size());
     Require(wav->format.channels > 0 && Serialize(wav->metadata).size() <= 2 * file.size());

@@ -11,7 +11,8 @@ from tool import BAD_INPUT, run
 
 
 def files_under(folder: str) -> list[str]:
-    return sorted(str(path.relative_to(folder)) for path in Path(folder).rglob("*") if path.is_file())
+    paths = Path(folder).rglob("*")
+    return sorted(str(path.relative_to(folder)) for path in paths if path.is_file())
 
 
 @pytest.fixture(autouse=True)

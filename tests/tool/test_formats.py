@@ -239,9 +239,39 @@ def test_channels_in_film_order_are_put_in_wav_order() -> None:
     path = Path(convert(samples, "in.caf", "-c:a", "pcm_s16be"))
     header = path.read_bytes().index(b"chan") + 12
     left_centre_right = (123 << 16 | 6).to_bytes(4, "big")  # L C R Ls Rs LFE
-    path.write_bytes(path.read_bytes()[:header] + left_centre_right + path.read_bytes()[header + 4:])
+    content = path.read_bytes()
+    path.write_bytes(content[:header] + left_centre_right + content[header + 4 :])
     succeed("in.caf", "out.wav")
     assert np.array_equal(read_wav("out.wav").samples(), samples[:, [0, 2, 1, 5, 3, 4]])
+
+
+@pytest.mark.parametrize("size", [0, 8])
+def test_an_unfinished_aiff_header_gives_all_the_audio(size: int) -> None:
+    content = bytearray(Path(convert(clean(), "in.aiff")).read_bytes())
+    fields = {4: 0, content.index(b"COMM") + 10: 0, content.index(b"SSND") + 4: size}
+    for offset, value in fields.items():
+        content[offset : offset + 4] = value.to_bytes(4, "big")
+    Path("in.aiff").write_bytes(content)
+    assert "all the audio" in warning(succeed("in.aiff", "out.wav"))
+    assert np.array_equal(read_wav("out.wav").samples(), clean())
+
+
+@pytest.mark.parametrize("container", ["aiff", "au", "caf", "w64"])
+def test_a_file_that_was_written_to_a_pipe_gives_all_the_audio(container: str) -> None:
+    samples = clean(2, 8000)
+    Path("in").write_bytes(ffmpeg("-i", write_wav("in.wav", samples), "-f", container, "-"))
+    succeed("in", "out.wav")
+    assert np.array_equal(read_wav("out.wav").samples(), samples)
+
+
+def test_chunks_behind_the_audio_of_a_w64_are_not_audio() -> None:
+    samples = clean(2, 8000)
+    content = bytearray(Path(convert(samples, "in.w64")).read_bytes())
+    content += b"junk" + content[28:40] + (424).to_bytes(8, "little") + b"x" * 400
+    content[16:24] = len(content).to_bytes(8, "little")
+    Path("in.w64").write_bytes(content)
+    assert not succeed("in.w64", "out.wav")["warnings"]
+    assert np.array_equal(read_wav("out.wav").samples(), samples)
 
 
 def test_the_first_of_two_tracks_is_taken() -> None:

@@ -76,7 +76,8 @@ def test_files_of_libsndfile(case: Written) -> None:
     noise = np.random.default_rng(1).normal(0, 0.01, (FRAMES, 2))
     _, before, after = through_the_tool(clean(2) + noise)
     # The two decoders of Microsoft's ADPCM round differently.
-    assert snr_db(before, after) > 50 if case.subtype == "MS_ADPCM" else np.array_equal(before, after)
+    is_exact = case.subtype != "MS_ADPCM"
+    assert np.array_equal(before, after) if is_exact else snr_db(before, after) > 50
 
     report, before, after = through_the_tool(TRUTH, "--threshold=0.85", "--normalize")
     truth = TRUTH[:, : case.channels]
@@ -105,7 +106,8 @@ def test_files_of_libsndfile(case: Written) -> None:
 )
 def test_files_of_ffmpeg(extension: str, options: str, codec: str, bits: int | None) -> None:
     def through_the_tool(samples, *flags: str):
-        source = convert(samples, f"in.{extension}", "-y", *TAG_OPTIONS, *options.split(), rate=48000)
+        encoding = ["-y", *TAG_OPTIONS, *options.split()]
+        source = convert(samples, f"in.{extension}", *encoding, rate=48000)
         report = succeed("-f", "-p", "speech", "--format=same", "-d", "out", *flags, source)
         assert (report["frames"], report["warnings"]) == (FRAMES, [])
         stream = probe(f"out/{source}")
@@ -132,7 +134,8 @@ def test_layouts_survive(extension: str, channels: int, mask: int, layout: str) 
     samples = clean(channels, 500)
     assert not succeed(write_wav("in.wav", samples, mask=mask), f"out.{extension}")["warnings"]
     assert not succeed(f"out.{extension}", "back.wav")["warnings"]
-    assert probe(f"out.{extension}")["channel_layout"] == probe("back.wav")["channel_layout"] == layout
+    for name in (f"out.{extension}", "back.wav"):
+        assert probe(name)["channel_layout"] == layout
     assert np.array_equal(decode(f"out.{extension}", channels), samples)
     assert np.array_equal(read("back.wav"), samples)
 

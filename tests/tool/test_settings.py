@@ -36,10 +36,10 @@ def test_channels_can_be_repaired_each_alone() -> None:
     assert np.array_equal(read_wav("out.wav").samples()[:, :1], read_wav("alone.wav").samples())
 
 
-def save_presets(folder: str, text: str) -> None:
+def save_presets(folder: str, text: str, encoding: str) -> None:
     os.makedirs(folder)
     header = "[_presets_]\nelement-name=GstFseDeclip\nversion=1.22.0\n"
-    Path(folder, "GstFseDeclip.prs").write_text(header + text, encoding="utf-8-sig")
+    Path(folder, "GstFseDeclip.prs").write_text(header + text, encoding, newline="\r\n")
 
 
 def test_a_preset_saved_by_the_released_element_still_loads() -> None:
@@ -49,8 +49,10 @@ def test_a_preset_saved_by_the_released_element_still_loads() -> None:
     assert np.array_equal(read_wav("out.wav").samples(), read_wav("in.wav").samples())  # Bypassed.
 
 
-def test_the_users_presets_win_and_flags_override_them() -> None:
-    save_presets("data/gstreamer-1.0/presets", "[restore]\ngain=-2\n[odd]\ngain=-2,5\n")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_the_users_presets_win_and_flags_override_them(encoding: str) -> None:
+    presets = "[restore]\ngain=-2\nlimiter=FALSE\n[odd]\ngain=-2,5\n"
+    save_presets("data/gstreamer-1.0/presets", presets, encoding)
     name = write_wav("in.wav", clean())
     assert succeed("--analyze", name)["gain_db"] == -2
     assert succeed("--analyze", "--gain=+1", name)["gain_db"] == 1

@@ -139,6 +139,7 @@ def test_a_gap_in_the_sound_stays_a_gap() -> None:
     succeed(*REPAIR, source, "out.mkv")
     ends = [describe(name)["streams"][1]["tags"]["DURATION"] for name in (source, "out.mkv")]
     assert [float(end[6:]) for end in ends] == pytest.approx([0.8, 0.8], abs=0.002)
+    assert "gaps of 0.3 s" in succeed(source, "out.wav")["warnings"][-1]
 
 
 def test_what_a_container_cannot_hold_is_named() -> None:
@@ -152,8 +153,9 @@ def test_older_containers_become_mp4(extension: str) -> None:
     picture = ["-f", "lavfi", "-i", "testsrc=size=32x32:duration=0.6"]
     ffmpeg(*picture, "-i", write_wav("in.wav", CLIPPED[0], 2 * RATE), f"in.{extension}")
     assert not succeed(*REPAIR, f"in.{extension}", "out.mp4")["warnings"]
-    hashes = [ffmpeg("-i", name, "-an", "-f", "md5", "-") for name in (f"in.{extension}", "out.mp4")]
-    assert hashes[0] == hashes[1]
+    names = f"in.{extension}", "out.mp4"
+    before, after = (ffmpeg("-i", name, "-an", "-f", "md5", "-") for name in names)
+    assert before == after
 
 
 @pytest.mark.parametrize("extension", ["mp4", "mkv"])

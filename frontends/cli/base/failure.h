@@ -41,9 +41,7 @@ inline std::string ErrnoText(int error) { return std::generic_category().message
 class Warnings {
  public:
   void Add(const std::string& text) {
-    if (!Has(text)) {
-      texts_.push_back(text);
-    }
+    if (!Has(text)) texts_.push_back(text);
   }
   [[nodiscard]] bool Has(const std::string& text) const {
     return std::find(texts_.begin(), texts_.end(), text) != texts_.end();

@@ -43,9 +43,7 @@ std::string ErrorText(int error) {
 }
 
 int Expect(int result) {
-  if (result < 0) {
-    throw Failure(ExitCode::kInternal, "FFmpeg failed: " + ErrorText(result));
-  }
+  if (result < 0) throw Failure(ExitCode::kInternal, "FFmpeg failed: " + ErrorText(result));
   return result;
 }
 

@@ -31,9 +31,7 @@ inline constexpr int kIoBufferBytes = 1 << 16;
 
 template <typename T>
 T* NotNull(T* allocated) {
-  if (allocated == nullptr) {
-    throw std::bad_alloc();
-  }
+  if (allocated == nullptr) throw std::bad_alloc();
   return allocated;
 }
 

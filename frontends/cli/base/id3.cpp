@@ -36,9 +36,7 @@ std::uint64_t Id3Bytes(std::string_view header) {
 std::string WithoutLevelFrames(std::string tag) {
   const std::uint64_t version = ReadBigEndian(tag, 3, 1);
   const bool has_flags = ReadBigEndian(tag, 5, 1) != 0;  // They all move the frames.
-  if (version < 3 || has_flags) {
-    return tag;
-  }
+  if (version < 3 || has_flags) return tag;
   const std::size_t length = tag.size();
   for (std::size_t at = kId3HeaderBytes; at + kId3HeaderBytes <= tag.size() && tag[at] != '\0';) {
     const std::uint64_t size = kId3HeaderBytes + (version == 3 ? ReadBigEndian(tag, at + 4, 4)

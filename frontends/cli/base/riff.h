@@ -12,6 +12,7 @@
 namespace fsedeclip::cli {
 
 inline constexpr std::uint64_t kChunkHeaderBytes = 8;  // Four letters and a size.
+inline constexpr std::uint64_t kW64HeaderBytes = 24;   // A GUID and a size, which counts them.
 // Stands for a size that is in the ds64 chunk, or that was not known.
 inline constexpr std::uint64_t kSizeIsElsewhere = 0xFFFFFFFF;
 

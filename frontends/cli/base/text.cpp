@@ -67,9 +67,7 @@ std::string ClockTime(double seconds, int decimals) {
   const int minutes = static_cast<int>(rounded / 60);
   const double rest = rounded - 60.0 * minutes;
   const std::string tail = (rest < 10 ? ":0" : ":") + Fixed(rest, decimals);
-  if (minutes < 60) {
-    return std::to_string(minutes) + tail;
-  }
+  if (minutes < 60) return std::to_string(minutes) + tail;
   return TakeString(g_strdup_printf("%d:%02d", minutes / 60, minutes % 60)) + tail;
 }
 

@@ -24,18 +24,14 @@ Decoder::Decoder(Demuxer& demuxer, const AVStream& stream)
   context_.reset(NotNull(avcodec_alloc_context3(codec)));
   Expect(avcodec_parameters_to_context(context_.get(), stream.codecpar));
   context_->pkt_timebase = stream.time_base;
-  if (IsLossless(id)) {
-    context_->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
-  }
+  if (IsLossless(id)) context_->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
   if (const int result = avcodec_open2(context_.get(), codec, nullptr); result < 0) {
     throw Failure(
         ExitCode::kInput,
         "its header is damaged, so it has no audio that can be decoded: " + ErrorText(result));
   }
   for (AVStream* other : StreamsOf(demuxer.context())) {
-    if (other != &stream) {
-      other->discard = AVDISCARD_ALL;
-    }
+    if (other != &stream) other->discard = AVDISCARD_ALL;
   }
 }
 
@@ -47,12 +43,8 @@ const AVFrame* Decoder::Next() {
       return frame_.get();
     }
     faults_ += result < 0 && result != AVERROR(EAGAIN) && result != AVERROR_EOF ? 1 : 0;
-    if (result < 0 && is_flushed_) {
-      return nullptr;
-    }
-    if (result < 0) {
-      SendPacket();
-    }
+    if (result < 0 && is_flushed_) return nullptr;
+    if (result < 0) SendPacket();
   }
 }
 
@@ -61,12 +53,8 @@ void Decoder::SendPacket() {
     is_flushed_ = !demuxer_.Read(*packet_);
   } while (!is_flushed_ && (packet_->stream_index != stream_.index || packet_->size == 0));
   const bool is_first = first_packet_time_ == AV_NOPTS_VALUE;
-  if (is_first) {
-    first_packet_time_ = packet_->pts == AV_NOPTS_VALUE ? 0 : packet_->pts;
-  }
-  if (demuxer_.IsOneOf("ogg")) {
-    MendOggTrimming(is_first);
-  }
+  if (is_first) first_packet_time_ = packet_->pts == AV_NOPTS_VALUE ? 0 : packet_->pts;
+  if (demuxer_.IsOneOf("ogg")) MendOggTrimming(is_first);
   // WAV marks its last packet as corrupt whenever that is short.
   const bool is_corrupt =
       (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0 && !demuxer_.IsOneOf("wav,w64");
@@ -81,9 +69,7 @@ void Decoder::MendOggTrimming(bool is_first_packet) {
     phantom_frames_ = packet_->duration;
   }
   std::uint8_t* trim = av_packet_get_side_data(packet_.get(), AV_PKT_DATA_SKIP_SAMPLES, nullptr);
-  if (trim == nullptr) {
-    return;
-  }
+  if (trim == nullptr) return;
   const auto padding =
       static_cast<std::int64_t>(ReadLittleEndian(std::string(trim, trim + 8), 4, 4));
   if (padding > 0) {

@@ -112,9 +112,7 @@ class DecoderSource : public Source {
     const std::int64_t jump = offset - anchors_.back().offset_frames;
     // The times of Vorbis packets are off by up to half a block.
     const bool is_vorbis = stream_.codecpar->codec_id == AV_CODEC_ID_VORBIS;
-    if (std::abs(jump) <= format_.rate_hz * kLeastJumpMs / 1000 + (is_vorbis ? 1024 : 0)) {
-      return;
-    }
+    if (std::abs(jump) <= format_.rate_hz * kLeastJumpMs / 1000 + (is_vorbis ? 1024 : 0)) return;
     if (may_have_lost_packets && jump > 0 && jump < format_.rate_hz * kLongestHoleSeconds) {
       warnings_.Add("the file is damaged; silence stands in for what cannot be decoded");
       hole_frames_ = jump;
@@ -131,9 +129,7 @@ class DecoderSource : public Source {
       if (format.rate_hz != format_.rate_hz || format.channels != format_.channels) {
         warnings_.Add("its rate or channels change midway; converting all to those of its start");
       }
-      if (resampler_) {
-        Append(*resampler_->Convert(nullptr, 0));
-      }
+      if (resampler_) Append(*resampler_->Convert(nullptr, 0));
       decoded_ = format;
       decoded_type_ = static_cast<AVSampleFormat>(frame.format);
       resampler_.emplace(decoded_, decoded_type_, format_, AV_SAMPLE_FMT_DBL);

@@ -63,9 +63,7 @@ const AVInputFormat* Demuxer::Identify() const {
   const AVInputFormat* format = nullptr;
   const int score = av_probe_input_buffer2(io_.get(), &format, hint.c_str(), nullptr, 0, 0);
   view_.CheckReads();
-  if (score < 0) {
-    throw Failure(ExitCode::kInput, std::string(kNoAudio) + " in a known format");
-  }
+  if (score < 0) throw Failure(ExitCode::kInput, std::string(kNoAudio) + " in a known format");
   if (IsListed(format->name, "concat dash hls imf sdp")) {
     throw Failure(ExitCode::kInput, "it is a playlist, with no audio of its own; name its files");
   }
@@ -103,9 +101,7 @@ bool Demuxer::IsOneOf(const char* names) const {
 std::vector<AVStream*> Demuxer::audio_streams() const {
   std::vector<AVStream*> streams;
   for (AVStream* stream : StreamsOf(*context_)) {
-    if (stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO) {
-      streams.push_back(stream);
-    }
+    if (stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO) streams.push_back(stream);
   }
   return streams;
 }

@@ -8,6 +8,8 @@
 
 #include "base/bytes.h"
 #include "base/id3.h"
+#include "base/riff.h"
+#include "input/source.h"
 
 namespace fsedeclip::cli {
 namespace {
@@ -53,9 +55,7 @@ FileView WithoutPaddingAndTrailers(InputFile& file) {
   ByteRange audio{0, file.size()};
   while (true) {
     const std::string header = file.Read(audio.begin, kId3HeaderBytes);
-    if (!header.starts_with("ID3") || audio.begin + Id3Bytes(header) > kMaxTagBytes) {
-      break;
-    }
+    if (!header.starts_with("ID3") || audio.begin + Id3Bytes(header) > kMaxTagBytes) break;
     tags += file.Read(audio.begin, Id3Bytes(header));
     audio.begin = std::min(audio.begin + Id3Bytes(header), file.size());
     const std::string padding = file.Read(audio.begin, kMaxPaddingBytes);
@@ -63,9 +63,7 @@ FileView WithoutPaddingAndTrailers(InputFile& file) {
   }
   const std::string start = file.Read(audio.begin, 4);
   const bool is_mp3 = ReadBigEndian(start, 0, 2) >= 0xFFE0;
-  if (file.is_pipe() || !(is_mp3 || start == "fLaC")) {
-    return {file, tags, audio};
-  }
+  if (file.is_pipe() || !(is_mp3 || start == "fLaC")) return {file, tags, audio};
   const std::uint64_t id3v1_bytes =
       BytesBefore(file, audio.end, kId3v1Bytes).starts_with("TAG") ? kId3v1Bytes : 0;
   const std::uint64_t trailer_bytes =
@@ -78,21 +76,36 @@ FileView WithoutPaddingAndTrailers(InputFile& file) {
   return {file, tags, audio};
 }
 
-bool IsCutShort(InputFile& file) {
-  if (file.is_pipe()) {
-    return false;
+FileView WithTrueAudioEnd(InputFile& file, Warnings& warnings) {
+  std::string header = file.Read(0, kMaxPaddingBytes);
+  if (const std::size_t data = header.find("data\xF3\xAC\xD3\x11");
+      header.starts_with("riff") && data != std::string::npos) {
+    const std::uint64_t size = ReadLittleEndian(header, data + 16, 8);
+    const bool is_finished = size > kW64HeaderBytes && size <= file.size() - data;
+    if (!is_finished) warnings.Add(kCutShort);
+    return {file, "", {0, is_finished ? data + size : file.size()}};
   }
+  constexpr std::size_t kSoundHeaderBytes = 16;
+  if (const std::size_t sound = header.find(std::string_view("SSND\0\0\0", 7));
+      header.starts_with("FORM") &&
+      sound < header.size() - std::min(header.size(), kSoundHeaderBytes) &&
+      ReadBigEndian(header, sound + 4, 4) <= 8 && ReadBigEndian(header, 4, 4) <= sound + 8) {
+    warnings.Add(kCutShort);
+    header.replace(4, 4, BigEndian(file.size() - 8, 4));
+    header.replace(sound + 4, 4, BigEndian(file.size() - sound - 8, 4));
+  }
+  return {file, header, {header.size(), file.size()}};
+}
+
+bool IsCutShort(InputFile& file) {
+  if (file.is_pipe()) return false;
   const std::string header = file.Read(0, 24);
   // Writers disagree on what these sizes count, so only one past the whole file is sure.
-  if (header.starts_with("RIFF")) {
-    return ReadLittleEndian(header, 4, 4) > file.size();
-  }
+  if (header.starts_with("RIFF")) return ReadLittleEndian(header, 4, 4) > file.size();
   if (header.starts_with("RIFX") || header.starts_with("FORM")) {
     return ReadBigEndian(header, 4, 4) > file.size();
   }
-  if (header.starts_with("riff")) {
-    return ReadLittleEndian(header, 16, 8) > file.size();
-  }
+  if (header.starts_with("riff")) return ReadLittleEndian(header, 16, 8) > file.size();
   return header.starts_with("OggS") && OggIsCutShort(file);
 }
 

@@ -26,16 +26,12 @@ std::size_t FileView::Read(std::span<char> room) noexcept {
 std::int64_t FileView::Seek(std::int64_t offset, int whence) noexcept {
   const std::int64_t origin = whence == SEEK_END ? size() : whence == SEEK_CUR ? position_ : 0;
   std::int64_t target = 0;
-  if (__builtin_add_overflow(origin, offset, &target) || target < 0) {
-    return -1;
-  }
+  if (__builtin_add_overflow(origin, offset, &target) || target < 0) return -1;
   return position_ = target;
 }
 
 void FileView::CheckReads() const {
-  if (fault_) {
-    std::rethrow_exception(fault_);
-  }
+  if (fault_) std::rethrow_exception(fault_);
 }
 
 }  // namespace fsedeclip::cli

@@ -22,7 +22,6 @@ class FileView {
  public:
   FileView(InputFile& file, std::string header, ByteRange body)
       : file_(&file), header_(std::move(header)), body_(body) {}
-  explicit FileView(InputFile& file) : FileView(file, "", {0, file.size()}) {}
 
   // Fills `room` up to the end of the view. A fault looks like the end, until CheckReads().
   std::size_t Read(std::span<char> room) noexcept;

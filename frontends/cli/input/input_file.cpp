@@ -41,9 +41,7 @@ std::uint64_t SizeOf(const std::string& path) {
   if (!S_ISREG(status.st_mode)) {
     throw Failure(ExitCode::kInput, "it is not a regular file; use - to read standard input");
   }
-  if (status.st_size == 0) {
-    throw Failure(ExitCode::kInput, kEmpty);
-  }
+  if (status.st_size == 0) throw Failure(ExitCode::kInput, kEmpty);
   return status.st_size;
 }
 
@@ -54,18 +52,12 @@ InputFile::InputFile(const std::string& path)
       size_(SizeOf(path)),
       descriptor_(path == kStandardStream ? STDIN_FILENO
                                           : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
-  if (descriptor_ < 0) {
-    throw ReadFailure();
-  }
-  if (is_pipe() && Read(0, 1).empty()) {
-    throw Failure(ExitCode::kInput, kEmpty);
-  }
+  if (descriptor_ < 0) throw ReadFailure();
+  if (is_pipe() && Read(0, 1).empty()) throw Failure(ExitCode::kInput, kEmpty);
 }
 
 InputFile::~InputFile() {
-  if (path_ != kStandardStream) {
-    close(descriptor_);
-  }
+  if (path_ != kStandardStream) close(descriptor_);
 }
 
 std::string InputFile::Read(std::uint64_t offset, std::size_t count) {
@@ -91,15 +83,11 @@ std::size_t InputFile::Fill(std::uint64_t offset, std::span<char> room) {
 }
 
 std::size_t InputFile::ReadSome(std::uint64_t offset, std::span<char> room) {
-  if (offset < pipe_head_.size()) {
-    return pipe_head_.copy(room.data(), room.size(), offset);
-  }
+  if (offset < pipe_head_.size()) return pipe_head_.copy(room.data(), room.size(), offset);
   const ssize_t got = TEMP_FAILURE_RETRY(
       is_pipe() ? read(descriptor_, room.data(), room.size())
                 : pread(descriptor_, room.data(), room.size(), static_cast<off_t>(offset)));
-  if (got < 0) {
-    throw ReadFailure();
-  }
+  if (got < 0) throw ReadFailure();
   if (got == 0 && !is_pipe() && offset < size_) {
     throw Failure(ExitCode::kInput, "the file shrank while it was being read");
   }

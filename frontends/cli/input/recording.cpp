@@ -23,9 +23,7 @@ Recording::Recording(InputFile& file, Warnings& warnings)
     const bool is_ogg = demuxer_->IsOneOf("ogg") && stream(0) != nullptr;
     tags_ = ToTags(is_ogg ? stream(0)->metadata : demuxer_->context().metadata);
   }
-  if (wav_) {
-    tags_.merge(InUtf8(InfoTags(wav_->metadata)));
-  }
+  if (wav_) tags_.merge(InUtf8(InfoTags(wav_->metadata)));
 }
 
 // FFmpeg gets a header that cannot mislead it, for the ID3 tag and for audio other than PCM.
@@ -42,32 +40,22 @@ void Recording::OpenWav(const WavLayout& wav) {
     return;
   }
   pcm_source_ = OpenWavSource(file_, wav, warnings_);
-  if (!id3.empty()) {
-    demuxer_ = std::make_unique<Demuxer>(FileView(file_, header, {}));
-  }
+  if (!id3.empty()) demuxer_ = std::make_unique<Demuxer>(FileView(file_, header, {}));
 }
 
 void Recording::OpenOther() {
-  if (IsCutShort(file_)) {
-    warnings_.Add(kCutShort);
-  }
+  if (IsCutShort(file_)) warnings_.Add(kCutShort);
   try {
     demuxer_ = std::make_unique<Demuxer>(WithoutPaddingAndTrailers(file_));
     demuxer_->StudyStreams();
   } catch (const Failure&) {
     pcm_source_ = OpenSndfileSource(file_, 0, warnings_);
-    if (!pcm_source_) {
-      throw;
-    }
+    if (!pcm_source_) throw;
     return;
   }
   const AVStream* first = stream(0);
-  if (first == nullptr && demuxer_->has_video()) {
-    throw OnlyAPicture();
-  }
-  if (first == nullptr) {
-    throw Failure(ExitCode::kInput, kNoAudio);
-  }
+  if (first == nullptr && demuxer_->has_video()) throw OnlyAPicture();
+  if (first == nullptr) throw Failure(ExitCode::kInput, kNoAudio);
   pcm_source_ = OpenSndfileSource(file_, SpeakersOf(first->codecpar->ch_layout), warnings_);
   // libsndfile states what the file has, and FFmpeg what it should have.
   if (pcm_source_ && av_get_exact_bits_per_sample(first->codecpar->codec_id) >= 8) {
@@ -79,9 +67,7 @@ void Recording::OpenOther() {
 }
 
 std::unique_ptr<Source> Recording::OpenTrack(int track) {
-  if (pcm_source_) {
-    return std::move(pcm_source_);
-  }
+  if (pcm_source_) return std::move(pcm_source_);
   Demuxer& demuxer = FreshDemuxer();
   return OpenDecoderSource(demuxer, *demuxer.audio_streams().at(track), warnings_);
 }

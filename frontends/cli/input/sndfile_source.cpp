@@ -12,6 +12,7 @@
 
 #include "base/handles.h"
 #include "base/text.h"
+#include "input/file_ends.h"
 
 namespace fsedeclip::cli {
 namespace {
@@ -63,9 +64,7 @@ class SndfileSource : public Source {
     const std::scoped_lock lock(opening);
     file_.reset(sf_open_virtual(&io, SFM_READ, &info_, &view_));
     view_.CheckReads();
-    if (!view_.file().is_pipe()) {
-      frames_ = info_.frames;
-    }
+    if (!view_.file().is_pipe()) frames_ = info_.frames;
   }
 
   [[nodiscard]] bool has_audio() const { return file_ && info_.frames > 0; }
@@ -73,13 +72,12 @@ class SndfileSource : public Source {
 
   void SetFormat(const AudioFormat& format) { format_ = format; }
 
-  void LearnFormat(std::uint32_t speakers) {
+  void LearnFormat(std::uint32_t speakers, bool is_b_format) {
     CheckLimits(info_.samplerate, info_.channels);
     format_ = {.rate_hz = info_.samplerate,
                .channels = info_.channels,
                .speakers = std::popcount(speakers) == info_.channels ? speakers : 0,
-               .is_b_format = sf_command(file_.get(), SFC_WAVEX_GET_AMBISONIC, nullptr, 0) ==
-                              SF_AMBISONIC_B_FORMAT};
+               .is_b_format = is_b_format};
     if (const auto* depth = std::ranges::find(kDepths, subtype(), &Depth::subtype);
         depth != kDepths.end()) {
       format_.bits = depth->bits;
@@ -103,9 +101,7 @@ class SndfileSource : public Source {
     view_.CheckReads();
     frames_read_ += frames;
     const bool is_endless = view_.size() > static_cast<std::int64_t>(InputFile::kUnknownSize / 2);
-    if (frames == 0 && frames_read_ < info_.frames && !is_endless) {
-      warnings_.Add(kCutShort);
-    }
+    if (frames == 0 && frames_read_ < info_.frames && !is_endless) warnings_.Add(kCutShort);
     samples_.resize(frames * info_.channels);
     Reorder();
     return samples_;
@@ -146,25 +142,23 @@ std::unique_ptr<Source> OpenWavSource(InputFile& file, const WavLayout& layout,
   info.channels = format.channels;
   info.format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | depth->subtype;
   auto source = std::make_unique<SndfileSource>(FileView(file, "", layout.data), info, warnings);
-  if (!source->has_audio()) {
-    throw Failure(ExitCode::kInput, kNoAudio);
-  }
+  if (!source->has_audio()) throw Failure(ExitCode::kInput, kNoAudio);
   source->SetFormat(format);
   return source;
 }
 
 std::unique_ptr<Source> OpenSndfileSource(InputFile& file, std::uint32_t speakers,
                                           Warnings& warnings) {
-  if (file.is_pipe() || !IsListed(file.Read(0, 4), "FORM .snd dns. caff riff RIFX")) {
-    return nullptr;
-  }
-  auto source = std::make_unique<SndfileSource>(FileView(file), SF_INFO{}, warnings);
+  if (file.is_pipe() || !IsListed(file.Read(0, 4), "FORM .snd dns. caff riff RIFX")) return nullptr;
+  auto source =
+      std::make_unique<SndfileSource>(WithTrueAudioEnd(file, warnings), SF_INFO{}, warnings);
   // Apple Lossless is FFmpeg's, as it is in M4A.
   if (!source->has_audio() ||
       (source->subtype() >= SF_FORMAT_ALAC_16 && source->subtype() <= SF_FORMAT_ALAC_32)) {
     return nullptr;
   }
-  source->LearnFormat(speakers);
+  // libsndfile does not report this mark in W64, where it ends the first chunk.
+  source->LearnFormat(speakers, file.Read(0, 104).ends_with(kBFormatGuid));
   return source;
 }
 

@@ -25,14 +25,10 @@ std::int64_t Mp4End(const Demuxer& demuxer, const AVStream& stream,
                     std::int64_t first_packet_time) {
   const std::int64_t edited_end =
       av_sat_add64(stream.start_time == AV_NOPTS_VALUE ? 0 : stream.start_time, stream.duration);
-  if (demuxer.view().file().is_pipe()) {
-    return edited_end;
-  }
+  if (demuxer.view().file().is_pipe()) return edited_end;
   const Demuxer unedited(demuxer.view(), "ignore_editlist=1");
   const std::span<AVStream*> streams = StreamsOf(unedited.context());
-  if (stream.index >= std::ssize(streams)) {
-    return edited_end;
-  }
+  if (stream.index >= std::ssize(streams)) return edited_end;
   const std::int64_t media_end = av_sat_add64(first_packet_time, streams[stream.index]->duration);
   const std::int64_t rounding = av_rescale_q(1, {1, 1000}, stream.time_base);
   return media_end <= av_sat_add64(edited_end, rounding) ? media_end : edited_end;

@@ -43,17 +43,13 @@ class WavScanner {
     std::uint64_t offset = kFileHeaderBytes;
     while (has_data() ? IsChunkAt(offset) : HasHeaderAt(offset)) {
       const ByteRange body = ReadChunk(offset);
-      if (has_data() && file_.is_pipe()) {
-        break;
-      }
+      if (has_data() && file_.is_pipe()) break;
       offset = NextChunk(body);
     }
     if (layout_.format.channels == 0) {
       throw Failure(ExitCode::kInput, "its WAV header is cut short or damaged");
     }
-    if (layout_.data.begin == layout_.data.end) {
-      throw Failure(ExitCode::kInput, kNoAudio);
-    }
+    if (layout_.data.begin == layout_.data.end) throw Failure(ExitCode::kInput, kNoAudio);
     return std::move(layout_);
   }
 
@@ -106,9 +102,7 @@ class WavScanner {
 
   void ReadFormat(std::string_view body) {
     constexpr std::size_t kShortestFormat = 16;
-    if (body.size() < kShortestFormat) {
-      return;
-    }
+    if (body.size() < kShortestFormat) return;
     std::uint64_t coding = ReadLittleEndian(body, 0, 2);
     const auto channels = static_cast<int>(ReadLittleEndian(body, 2, 2));
     const auto rate_hz = static_cast<std::int64_t>(ReadLittleEndian(body, 4, 4));
@@ -153,12 +147,8 @@ class WavScanner {
 
   [[nodiscard]] bool AudioGoesOnAfter(ByteRange data) const {
     const std::uint64_t next = NextChunk(data);
-    if (next >= file_.size() || IsChunkAt(next)) {
-      return false;
-    }
-    if (data.begin == data.end) {
-      return true;
-    }
+    if (next >= file_.size() || IsChunkAt(next)) return false;
+    if (data.begin == data.end) return true;
     const std::string rest = file_.Read(next, kMaxPaddingBytes);
     const bool is_damaged_metadata = riff_end_ > next;
     const bool is_short = next + rest.size() == file_.size();

@@ -54,9 +54,7 @@ bool IsAmong(AVCodecID codec, std::initializer_list<AVCodecID> codecs) {
 bool IsPcm(AVCodecID codec) { return IsLossless(codec) && av_get_exact_bits_per_sample(codec) > 0; }
 
 AVCodecID PcmCodec(const AudioFormat& format, bool is_big_endian) {
-  if (format.bits == 24) {
-    return is_big_endian ? AV_CODEC_ID_PCM_S24BE : AV_CODEC_ID_PCM_S24LE;
-  }
+  if (format.bits == 24) return is_big_endian ? AV_CODEC_ID_PCM_S24BE : AV_CODEC_ID_PCM_S24LE;
   const AVSampleFormat integer = format.bits == 16 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
   const AVSampleFormat real = format.bits == 32 ? AV_SAMPLE_FMT_FLT : AV_SAMPLE_FMT_DBL;
   return format.bits == 8
@@ -85,18 +83,12 @@ AVCodecID Mp4Codec(const Container& container, const CodingWish& wish) {
 // FFmpeg 5.1 cannot tell Matroska the delay of an AAC, AC-3 or MP3 encoder, so these become FLAC.
 AVCodecID MatroskaCodec(const Container& container, const CodingWish& wish) {
   const AudioFormat& format = wish.format;
-  if (IsAmong(wish.own_codec, {AV_CODEC_ID_OPUS, AV_CODEC_ID_VORBIS})) {
-    return wish.own_codec;
-  }
-  if (container.kind == Kind::kWebm || wish.bits_per_second > 0) {
-    return AV_CODEC_ID_OPUS;
-  }
+  if (IsAmong(wish.own_codec, {AV_CODEC_ID_OPUS, AV_CODEC_ID_VORBIS})) return wish.own_codec;
+  if (container.kind == Kind::kWebm || wish.bits_per_second > 0) return AV_CODEC_ID_OPUS;
   const bool needs_pcm =
       format.bits > kMostCompressedBits || format.channels > kMaxSurroundChannels;
   const bool keeps_pcm = wish.keeps_own_codec && IsPcm(wish.own_codec) && format.bits > 8;
-  if (needs_pcm && format.bits == 8) {
-    return AV_CODEC_ID_PCM_U8;
-  }
+  if (needs_pcm && format.bits == 8) return AV_CODEC_ID_PCM_U8;
   return needs_pcm || keeps_pcm ? PcmCodec(format, false) : AV_CODEC_ID_FLAC;
 }
 
@@ -170,9 +162,7 @@ void FitSamples(Coding& coding, const Limits& limits, Warnings& warnings) {
 
 std::int64_t BitRate(const Coding& coding, const Limits& limits, const CodingWish& wish) {
   const AudioFormat& format = coding.format;
-  if (wish.bits_per_second > 0) {
-    return wish.bits_per_second;
-  }
+  if (wish.bits_per_second > 0) return wish.bits_per_second;
   if (coding.codec == AV_CODEC_ID_MP3 && format.rate_hz < 32000) {
     // Close to the most that MPEG 2 and 2.5 allow.
     return format.rate_hz >= 16000 ? 80000 * format.channels : 64000;
@@ -190,9 +180,7 @@ Coding ChooseCoding(const Container& container, const CodingWish& wish, Warnings
     warnings.Add(std::string(container.name) +
                  " cannot mark channels as Ambisonic; keeping their order");
   }
-  if (IsPcm(coding.codec)) {
-    return coding;
-  }
+  if (IsPcm(coding.codec)) return coding;
   const Limits limits = LimitsOf(coding.codec);
   FitChannels(coding, limits, warnings);
   FitSamples(coding, limits, warnings);

@@ -46,9 +46,7 @@ Tags SpeakerTags(const Container& container, const Coding& coding) {
   // Readers differ on whether the standard 5.1 has rear or side speakers, so it is named too.
   const bool is_plain =
       format.channels <= 2 && format.speakers == StandardSpeakers(format.channels);
-  if (container.kind != Kind::kFlac || format.speakers == 0 || is_plain) {
-    return {};
-  }
+  if (container.kind != Kind::kFlac || format.speakers == 0 || is_plain) return {};
   return {{"WAVEFORMATEXTENSIBLE_CHANNEL_MASK",
            TakeString(g_strdup_printf("0x%04X", format.speakers))}};
 }

@@ -36,9 +36,7 @@ AVSampleFormat SampleType(const Coding& coding) {
   if (!IsLossless(coding.codec)) {
     return coding.codec == AV_CODEC_ID_OPUS ? AV_SAMPLE_FMT_FLT : AV_SAMPLE_FMT_FLTP;
   }
-  if (format.is_float) {
-    return format.bits == 32 ? AV_SAMPLE_FMT_FLT : AV_SAMPLE_FMT_DBL;
-  }
+  if (format.is_float) return format.bits == 32 ? AV_SAMPLE_FMT_FLT : AV_SAMPLE_FMT_DBL;
   const AVSampleFormat type = format.bits == 8    ? AV_SAMPLE_FMT_U8
                               : format.bits == 16 ? AV_SAMPLE_FMT_S16
                                                   : AV_SAMPLE_FMT_S32;
@@ -72,9 +70,10 @@ CodecPtr OpenEncoder(const Coding& coding) {
   return context;
 }
 
-class FfmpegEncoder : public Encoder {
+class FfmpegEncoder : public Sink {
  public:
-  FfmpegEncoder(const AudioFormat& from, const Coding& coding, PacketHandler on_packet)
+  FfmpegEncoder(const AudioFormat& from, const Coding& coding, AVCodecParameters& parameters,
+                PacketHandler on_packet)
       : from_(from),
         coding_(coding),
         on_packet_(std::move(on_packet)),
@@ -82,9 +81,7 @@ class FfmpegEncoder : public Encoder {
         resampler_(from, AV_SAMPLE_FMT_DBL, coding.format, context_->sample_fmt),
         waiting_(NotNull(av_audio_fifo_alloc(context_->sample_fmt, coding.format.channels, 1))),
         packet_frames_(context_->frame_size > 0 ? context_->frame_size : kPcmPacketFrames),
-        packet_(NotNull(av_packet_alloc())) {}
-
-  void Describe(AVCodecParameters& parameters) const override {
+        packet_(NotNull(av_packet_alloc())) {
     Expect(avcodec_parameters_from_context(&parameters, context_.get()));
   }
 
@@ -129,9 +126,7 @@ class FfmpegEncoder : public Encoder {
     Expect(avcodec_send_frame(context_.get(), frame));
     int result = 0;
     while ((result = avcodec_receive_packet(context_.get(), packet_.get())) >= 0) {
-      if (coding_.codec == AV_CODEC_ID_MP3) {
-        StateAllPadding();
-      }
+      if (coding_.codec == AV_CODEC_ID_MP3) StateAllPadding();
       on_packet_(*packet_);
     }
     Expect(result == AVERROR(EAGAIN) || result == AVERROR_EOF ? 0 : result);
@@ -142,9 +137,7 @@ class FfmpegEncoder : public Encoder {
     coded_frames_ += packet_frames_;
     const std::int64_t padding = coded_frames_ - context_->initial_padding - frames_;
     std::uint8_t* trim = av_packet_get_side_data(packet_.get(), AV_PKT_DATA_SKIP_SAMPLES, nullptr);
-    if (trim != nullptr && padding > 0) {
-      std::ranges::copy(LittleEndian(padding, 4), trim + 4);
-    }
+    if (trim != nullptr && padding > 0) std::ranges::copy(LittleEndian(padding, 4), trim + 4);
   }
 
   AudioFormat from_;
@@ -162,12 +155,12 @@ class FfmpegEncoder : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> MakeEncoder(const AudioFormat& from, const Coding& coding,
-                                     PacketHandler on_packet) {
+std::unique_ptr<Sink> MakeEncoder(const AudioFormat& from, const Coding& coding,
+                                  AVCodecParameters& parameters, PacketHandler on_packet) {
   if (coding.codec == AV_CODEC_ID_FLAC) {
-    return MakeFlacEncoder(coding.format, std::move(on_packet));
+    return MakeFlacEncoder(coding.format, parameters, std::move(on_packet));
   }
-  return std::make_unique<FfmpegEncoder>(from, coding, std::move(on_packet));
+  return std::make_unique<FfmpegEncoder>(from, coding, parameters, std::move(on_packet));
 }
 
 }  // namespace fsedeclip::cli

@@ -15,9 +15,9 @@ namespace {
 constexpr std::size_t kStreamInfoOffset = 8;
 constexpr std::size_t kStreamInfoBytes = FLAC__STREAM_METADATA_STREAMINFO_LENGTH;
 
-class FlacEncoder : public Encoder {
+class FlacEncoder : public Sink {
  public:
-  FlacEncoder(const AudioFormat& format, PacketHandler on_packet)
+  FlacEncoder(const AudioFormat& format, AVCodecParameters& parameters, PacketHandler on_packet)
       : format_(format),
         on_packet_(std::move(on_packet)),
         encoder_(NotNull(FLAC__stream_encoder_new())) {
@@ -27,9 +27,6 @@ class FlacEncoder : public Encoder {
     FLAC__stream_encoder_set_streamable_subset(encoder_.get(), 0);  // It lacks some odd rates.
     Check(FLAC__stream_encoder_init_stream(encoder_.get(), Store, Seek, Tell, nullptr, this) ==
           FLAC__STREAM_ENCODER_INIT_STATUS_OK);
-  }
-
-  void Describe(AVCodecParameters& parameters) const override {
     parameters.codec_type = AVMEDIA_TYPE_AUDIO;
     parameters.codec_id = AV_CODEC_ID_FLAC;
     parameters.format = format_.bits > 16 ? AV_SAMPLE_FMT_S32 : AV_SAMPLE_FMT_S16;
@@ -131,8 +128,9 @@ class FlacEncoder : public Encoder {
 
 }  // namespace
 
-std::unique_ptr<Encoder> MakeFlacEncoder(const AudioFormat& format, PacketHandler on_packet) {
-  return std::make_unique<FlacEncoder>(format, std::move(on_packet));
+std::unique_ptr<Sink> MakeFlacEncoder(const AudioFormat& format, AVCodecParameters& parameters,
+                                      PacketHandler on_packet) {
+  return std::make_unique<FlacEncoder>(format, parameters, std::move(on_packet));
 }
 
 }  // namespace fsedeclip::cli

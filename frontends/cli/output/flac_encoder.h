@@ -6,6 +6,7 @@
 
 namespace fsedeclip::cli {
 
-std::unique_ptr<Encoder> MakeFlacEncoder(const AudioFormat& format, PacketHandler on_packet);
+std::unique_ptr<Sink> MakeFlacEncoder(const AudioFormat& format, AVCodecParameters& parameters,
+                                      PacketHandler on_packet);
 
 }  // namespace fsedeclip::cli

@@ -7,6 +7,7 @@
 #include "base/failure.h"
 #include "base/text.h"
 #include "output/container_tags.h"
+#include "output/encoder.h"
 
 namespace fsedeclip::cli {
 namespace {
@@ -48,9 +49,7 @@ Muxer::Muxer(const Container& container, OutputFile* file) : container_(containe
   };
   const auto seek = [](void* opaque, std::int64_t offset, int whence) -> std::int64_t {
     OutputFile* target = static_cast<Muxer*>(opaque)->file_;
-    if (target != nullptr && whence == SEEK_SET) {
-      target->Seek(offset);
-    }
+    if (target != nullptr && whence == SEEK_SET) target->Seek(offset);
     return whence == SEEK_SET ? offset : AVERROR(ENOSYS);
   };
   io_.reset(
@@ -75,6 +74,18 @@ bool Muxer::CanHold(const Container& container, const AVStream& stream) {
 
 AVStream& Muxer::AddStream() { return *NotNull(avformat_new_stream(context_.get(), nullptr)); }
 
+std::unique_ptr<Sink> Muxer::AddEncoder(const AudioFormat& from, const Coding& coding,
+                                        int disposition, const Tags& tags, const Delay& delay) {
+  AVStream* stream = &AddStream();
+  const AVRational time_base = stream->time_base = {1, coding.format.rate_hz};
+  stream->disposition = disposition;
+  SetTags(&stream->metadata, tags);
+  return MakeEncoder(from, coding, *stream->codecpar, [=, this](AVPacket& packet) {
+    packet.pts = packet.dts = packet.pts + (delay ? delay(packet) : 0);
+    Write(packet, time_base, *stream);
+  });
+}
+
 AVStream& Muxer::AddCopyOf(const AVStream& original) {
   AVStream& copy = AddStream();
   AVCodecParameters& parameters = *copy.codecpar;
@@ -96,9 +107,7 @@ AVStream& Muxer::AddCopyOf(const AVStream& original) {
 
 void Muxer::AddCoverArtAndChapters(const AVFormatContext& original) {
   for (const AVStream* stream : StreamsOf(original)) {
-    if (IsCoverArt(*stream) && stream->attached_pic.size > 0) {
-      AddCoverArt(*stream);
-    }
+    if (IsCoverArt(*stream) && stream->attached_pic.size > 0) AddCoverArt(*stream);
   }
   context_->chapters =
       static_cast<AVChapter**>(NotNull(av_calloc(original.nb_chapters + 1, sizeof(AVChapter*))));
@@ -195,9 +204,7 @@ void Muxer::Write(AVPacket& packet, AVRational time_base, const AVStream& stream
 void Muxer::Finish() { Check(av_write_trailer(context_.get())); }
 
 void Muxer::Check(int result) const {
-  if (file_fault_) {
-    std::rethrow_exception(file_fault_);
-  }
+  if (file_fault_) std::rethrow_exception(file_fault_);
   if (result < 0) {
     throw Failure(ExitCode::kOutput, std::string("cannot write its streams as ") + container_.name +
                                          ": " + ErrorText(result));

@@ -3,12 +3,15 @@
 
 #include <cstdint>
 #include <exception>
+#include <functional>
+#include <memory>
 #include <utility>
 #include <vector>
 
 #include "base/ffmpeg.h"
-#include "output/container.h"
+#include "output/coding.h"
 #include "output/output_file.h"
+#include "output/sink.h"
 
 namespace fsedeclip::cli {
 
@@ -25,7 +28,10 @@ class Muxer {
   [[nodiscard]] static bool CanHold(const Container& container, const AVStream& stream);
 
   // All of these come before Start().
-  AVStream& AddStream();
+  // `delay` gives the frames by which a packet is to be moved on the container's clock.
+  using Delay = std::function<std::int64_t(const AVPacket& packet)>;
+  std::unique_ptr<Sink> AddEncoder(const AudioFormat& from, const Coding& coding, int disposition,
+                                   const Tags& tags, const Delay& delay = {});
   AVStream& AddCopyOf(const AVStream& original);
   void AddCoverArtAndChapters(const AVFormatContext& original);
 
@@ -35,6 +41,7 @@ class Muxer {
   void Finish();
 
  private:
+  AVStream& AddStream();
   [[nodiscard]] int WriteHeader(const Tags& tags);
   void AddCoverArt(const AVStream& original);
   void Check(int result) const;

@@ -67,9 +67,7 @@ void CleanUpOnSignals() {
   Watch(context, SIGINT);
   Watch(context, SIGTERM);
   const bool under_nohup = std::signal(SIGHUP, SIG_IGN) == SIG_IGN;
-  if (!under_nohup) {
-    Watch(context, SIGHUP);
-  }
+  if (!under_nohup) Watch(context, SIGHUP);
   // A thread of its own answers at once, however long the repair of a block takes.
   std::thread([context] {
     while (true) {
@@ -82,9 +80,7 @@ int OpenNamelessFile(const std::string& folder) {
   std::string path = folder + "/" + kTemporaryName;
   const std::scoped_lock lock(TheUnfinished().mutex);  // No signal ends us between the two.
   const int descriptor = g_mkstemp_full(path.data(), O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
-  if (descriptor >= 0) {
-    unlink(path.c_str());
-  }
+  if (descriptor >= 0) unlink(path.c_str());
   return descriptor;
 }
 
@@ -98,9 +94,7 @@ OutputFile::OutputFile(std::string path, bool may_overwrite)
   CheckTarget();
   const std::scoped_lock lock(TheUnfinished().mutex);
   descriptor_ = g_mkstemp_full(temporary_path_.data(), O_WRONLY | O_CLOEXEC, DEFFILEMODE);
-  if (descriptor_ < 0) {
-    Fail(errno);
-  }
+  if (descriptor_ < 0) Fail(errno);
   TheUnfinished().paths.insert(temporary_path_);
   struct stat replaced {};
   if (stat(path_.c_str(), &replaced) == 0) {
@@ -115,9 +109,7 @@ void OutputFile::OpenStandardOutput() {
   }
   descriptor_ = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
   struct stat status {};
-  if (fstat(descriptor_, &status) != 0) {
-    Fail(errno);
-  }
+  if (fstat(descriptor_, &status) != 0) Fail(errno);
   const bool is_file = S_ISREG(status.st_mode) && (fcntl(descriptor_, F_GETFL) & O_APPEND) == 0;
   origin_ = is_file ? lseek(descriptor_, 0, SEEK_CUR) : -1;
 }
@@ -125,9 +117,7 @@ void OutputFile::OpenStandardOutput() {
 OutputFile::~OutputFile() {
   close(descriptor_);
   const std::scoped_lock lock(TheUnfinished().mutex);
-  if (TheUnfinished().paths.erase(temporary_path_) != 0) {
-    unlink(temporary_path_.c_str());
-  }
+  if (TheUnfinished().paths.erase(temporary_path_) != 0) unlink(temporary_path_.c_str());
 }
 
 void OutputFile::Fail(int error) const {
@@ -140,17 +130,13 @@ void OutputFile::Fail(int error) const {
 void OutputFile::CheckTarget() const {
   struct stat status {};
   if (lstat(path_.c_str(), &status) != 0) {
-    if (errno != ENOENT) {
-      Fail(errno);
-    }
+    if (errno != ENOENT) Fail(errno);
     return;
   }
   if (stat(path_.c_str(), &status) == 0 && !S_ISREG(status.st_mode)) {
     throw Failure(ExitCode::kOutput, "cannot write " + path_ + ": it is not a regular file");
   }
-  if (!may_overwrite_) {
-    Fail(EEXIST);
-  }
+  if (!may_overwrite_) Fail(EEXIST);
 }
 
 void OutputFile::Write(std::string_view bytes) {
@@ -159,9 +145,7 @@ void OutputFile::Write(std::string_view bytes) {
         TEMP_FAILURE_RETRY(can_seek() ? pwrite(descriptor_, bytes.data(), bytes.size(),
                                                static_cast<off_t>(origin_ + offset_))
                                       : write(descriptor_, bytes.data(), bytes.size()));
-    if (written < 0) {
-      Fail(errno);
-    }
+    if (written < 0) Fail(errno);
     bytes.remove_prefix(written);
     offset_ += written;
   }
@@ -169,9 +153,7 @@ void OutputFile::Write(std::string_view bytes) {
 
 void OutputFile::Flush() {
   // EINVAL comes from a file system that has no such call.
-  if (can_seek() && fsync(descriptor_) != 0 && errno != EINVAL) {
-    Fail(errno);
-  }
+  if (can_seek() && fsync(descriptor_) != 0 && errno != EINVAL) Fail(errno);
 }
 
 int OutputFile::Rename() const {
@@ -179,9 +161,7 @@ int OutputFile::Rename() const {
     // Another program may have taken the name in the meantime.
     const int result =
         renameat2(AT_FDCWD, temporary_path_.c_str(), AT_FDCWD, path_.c_str(), RENAME_NOREPLACE);
-    if (result == 0 || (errno != EINVAL && errno != ENOSYS)) {
-      return result;
-    }
+    if (result == 0 || (errno != EINVAL && errno != ENOSYS)) return result;
     CheckTarget();  // The next best thing, on a file system such as NFS.
   }
   return std::rename(temporary_path_.c_str(), path_.c_str());
@@ -193,9 +173,7 @@ void OutputFile::Commit() {
     return;
   }
   const std::scoped_lock lock(TheUnfinished().mutex);
-  if (Rename() != 0) {
-    Fail(errno);
-  }
+  if (Rename() != 0) Fail(errno);
   TheUnfinished().paths.erase(temporary_path_);
 }
 

@@ -5,7 +5,6 @@
 #include <limits>
 #include <map>
 
-#include "output/encoder.h"
 #include "output/muxer.h"
 
 namespace fsedeclip::cli {
@@ -45,17 +44,12 @@ class Replacement {
   Replacement(RepairedTrack& track, const Coding& coding, const AVStream& original, Muxer& muxer,
               std::int64_t origin_us)
       : track_(track),
-        muxer_(muxer),
-        stream_(muxer.AddStream()),
         source_base_{1, track.format.rate_hz},
         coded_base_{1, coding.format.rate_hz},
         origin_frames_(av_rescale_q(origin_us, kMicroseconds, source_base_)),
-        encoder_(MakeEncoder(track.format, coding, [this](AVPacket& packet) { Place(packet); })) {
-    encoder_->Describe(*stream_.codecpar);
-    stream_.time_base = coded_base_;
-    stream_.disposition = original.disposition;
-    SetTags(&stream_.metadata, StillTrue(ToTags(original.metadata), true, track.is_changed));
-  }
+        encoder_(muxer.AddEncoder(track.format, coding, original.disposition,
+                                  StillTrue(ToTags(original.metadata), true, track.is_changed),
+                                  [this](const AVPacket& packet) { return DelayOf(packet); })) {}
 
   // The time of the first frame that is still to be encoded.
   [[nodiscard]] std::int64_t next_us() const {
@@ -69,9 +63,7 @@ class Replacement {
     Expect(samples.empty() ? AVERROR_EOF : 0);
     encoder_->Write(samples);
     frames_ += std::ssize(samples) / track_.format.channels;
-    if (frames_ == track_.frames) {
-      encoder_->Finish();
-    }
+    if (frames_ == track_.frames) encoder_->Finish();
   }
 
  private:
@@ -81,21 +73,17 @@ class Replacement {
     return after == track_.anchors.begin() ? 0 : std::prev(after)->offset_frames - origin_frames_;
   }
 
-  void Place(AVPacket& packet) {
+  [[nodiscard]] std::int64_t DelayOf(const AVPacket& packet) const {
     const std::int64_t middle =
         av_rescale_q(packet.pts + packet.duration / 2, coded_base_, source_base_);
-    packet.pts += av_rescale_q(OffsetAt(middle), source_base_, coded_base_);
-    packet.dts = packet.pts;
-    muxer_.Write(packet, coded_base_, stream_);
+    return av_rescale_q(OffsetAt(middle), source_base_, coded_base_);
   }
 
   RepairedTrack& track_;
-  Muxer& muxer_;
-  AVStream& stream_;
   AVRational source_base_;
   AVRational coded_base_;
   std::int64_t origin_frames_;
-  std::unique_ptr<Encoder> encoder_;
+  std::unique_ptr<Sink> encoder_;
   std::int64_t frames_ = 0;
 };
 
@@ -126,9 +114,7 @@ class Remuxer {
     }
     EncodeUpTo(kNever);
     muxer_.Finish();
-    if (demuxer_.is_damaged()) {
-      warnings_.Add(kCutShort);
-    }
+    if (demuxer_.is_damaged()) warnings_.Add(kCutShort);
   }
 
  private:
@@ -144,9 +130,7 @@ class Remuxer {
           std::make_unique<Replacement>(*track, *track->coding, stream, muxer_, origin_us_));
       return;
     }
-    if (IsCoverArt(stream) || IsMadeAnew(stream)) {
-      return;
-    }
+    if (IsCoverArt(stream) || IsMadeAnew(stream)) return;
     const std::string name = container_.name;
     if (stream.codecpar->codec_id == AV_CODEC_ID_NONE &&
         stream.codecpar->codec_type != AVMEDIA_TYPE_ATTACHMENT) {
@@ -170,9 +154,7 @@ class Remuxer {
   void Pass(AVPacket& packet) {
     const AVRational time_base = StreamsOf(demuxer_.context())[packet.stream_index]->time_base;
     const auto copy = copies_.find(packet.stream_index);
-    if (copy == copies_.end()) {
-      return;
-    }
+    if (copy == copies_.end()) return;
     // The demuxer fits the last packet to an end that is rounded to a millisecond.
     if (const auto end = copy->second.end;
         end && packet.pts != AV_NOPTS_VALUE && packet.pts < *end) {
@@ -194,9 +176,7 @@ class Remuxer {
     // The earliest first, or the muxer would hold one track while it waits for the next.
     while (!replacements_.empty()) {
       Replacement& earliest = **std::ranges::min_element(replacements_, {}, &Replacement::next_us);
-      if (earliest.next_us() >= time_us) {
-        return;
-      }
+      if (earliest.next_us() >= time_us) return;
       earliest.EncodeSome();
     }
   }

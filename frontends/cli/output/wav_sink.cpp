@@ -16,7 +16,6 @@ namespace {
 
 constexpr std::size_t kBytesPerWrite = 1U << 16U;
 constexpr std::uint64_t kW64Alignment = 8;
-constexpr std::uint64_t kW64HeaderBytes = 24;
 // W64 names its chunks by GUID: four letters, and mostly the first of these.
 constexpr std::string_view kW64Guid{"\xF3\xAC\xD3\x11\x8C\xD1\x00\xC0\x4F\x8E\xDB\x8A", 12};
 constexpr std::string_view kW64File{"riff\x2E\x91\xCF\x11\xA5\xD6\x28\xDB\x04\xC1\x00\x00", 16};
@@ -44,9 +43,7 @@ std::string FormatFields(const AudioFormat& format) {
                        LittleEndian(format.channels, 2) + LittleEndian(format.rate_hz, 4) +
                        LittleEndian(format.rate_hz * FrameBytes(format), 4) +
                        LittleEndian(FrameBytes(format), 2) + LittleEndian(format.bits, 2);
-  if (is_plain) {
-    return fields + (format.is_float ? LittleEndian(0, 2) : "");
-  }
+  if (is_plain) return fields + (format.is_float ? LittleEndian(0, 2) : "");
   const std::string extension = LittleEndian(format.bits, 2) + LittleEndian(format.speakers, 4) +
                                 LittleEndian(coding, 2) +
                                 std::string(format.is_b_format ? kBFormatGuid : kSpeakersGuid);

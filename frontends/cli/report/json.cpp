@@ -112,9 +112,7 @@ JsonObject* FileObject(const Report& report) {
   SetText(object, "input", report.input);
   SetText(object, "output", report.failure ? "" : report.output);
   SetText(object, "error", report.failure ? report.failure->what() : "");
-  if (!report.failure) {
-    SetResults(object, report);
-  }
+  if (!report.failure) SetResults(object, report);
   return object;
 }
 
@@ -127,9 +125,7 @@ std::string ToJson(const std::vector<Report>& reports, const std::optional<Total
   }
   JsonObject* document = json_object_new();
   json_object_set_array_member(document, "files", files);
-  if (total) {
-    json_object_set_object_member(document, "total", TotalObject(*total));
-  }
+  if (total) json_object_set_object_member(document, "total", TotalObject(*total));
   const Handle<JsonNode, json_node_unref> root(json_node_new(JSON_NODE_OBJECT));
   json_node_take_object(root.get(), document);
   std::string text = TakeString(json_to_string(root.get(), TRUE)) + "\n";

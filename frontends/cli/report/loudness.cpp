@@ -16,9 +16,7 @@ constexpr std::uint32_t kSideSpeakers = 0x600;
 // The standard leaves out the LFE channel, and gives more weight to the pair beside the listener.
 int RoleOf(std::uint32_t speaker, std::uint32_t speakers) {
   const std::uint32_t surround = (speakers & kSideSpeakers) != 0 ? kSideSpeakers : kRearSpeakers;
-  if (speaker == kLowFrequencySpeaker) {
-    return EBUR128_UNUSED;
-  }
+  if (speaker == kLowFrequencySpeaker) return EBUR128_UNUSED;
   return (speaker & surround) != 0 ? EBUR128_LEFT_SURROUND : EBUR128_CENTER;
 }
 
@@ -27,9 +25,7 @@ int RoleOf(std::uint32_t speaker, std::uint32_t speakers) {
 LoudnessMeter::LoudnessMeter(const AudioFormat& format)
     : state_(
           ebur128_init(format.channels, format.rate_hz, EBUR128_MODE_I | EBUR128_MODE_HISTOGRAM)) {
-  if (!state_) {
-    throw std::bad_alloc();
-  }
+  if (!state_) throw std::bad_alloc();
   std::uint32_t remaining = format.speakers;
   for (int channel = 0; channel < format.channels; ++channel) {
     const std::uint32_t lowest = remaining & -remaining;

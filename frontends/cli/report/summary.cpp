@@ -65,9 +65,7 @@ std::string RegionTable(const TrackReport& report) {
 }
 
 std::string LoudnessRow(const TrackReport& report, bool is_analysis) {
-  if (!report.input_loudness_lufs) {
-    return "";
-  }
+  if (!report.input_loudness_lufs) return "";
   std::string text = Fixed(*report.input_loudness_lufs, 1) + " LUFS";
   if (const std::optional<double> change_db = report.loudness_change_db();
       change_db && !is_analysis) {
@@ -89,9 +87,7 @@ std::string TrackRows(const TrackReport& report, const Report& file) {
               (report.is_copied ? "; copied as it is" : ""));
   text += report.statistics.samples_clipped > 0 ? RepairRows(report, file)
                                                 : Row("Clipped", "nothing: no clipping found");
-  if (!is_analysis || report.gain_db != 0) {
-    text += Row("Gain", GainText(report));
-  }
+  if (!is_analysis || report.gain_db != 0) text += Row("Gain", GainText(report));
   return text + LoudnessRow(report, is_analysis);
 }
 
