@@ -10,4 +10,5 @@ core_sources += files(
   'soft_saturation.cpp',
   'witnesses.cpp',
   'wrap_around.cpp',
+  'wrap_search.cpp',
 )

@@ -5,3 +5,10 @@ detect_test = executable(
   override_options: test_options,
 )
 test('detect', detect_test, protocol: 'gtest', timeout: 900)
+
+wrap_test = executable(
+  'wrap_test', 'wrap_test.cpp',
+  dependencies: [test_deps, gtest_main_dep, core_internals_dep],
+  override_options: test_options,
+)
+test('wrap', wrap_test, protocol: 'gtest', timeout: 600)
