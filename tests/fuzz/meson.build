@@ -1,4 +1,4 @@
-# 'tools/test fuzz' builds this with clang, coverage and sanitizers, and runs it.
+# 'tools/test fuzz' builds these with clang, coverage and sanitizers, and runs them.
 fuzzer_sources = files(
   'declipper_fuzzer.cpp', '../lib/stream/playback.cpp', '../lib/stream/scenario.cpp',
 )
@@ -8,9 +8,17 @@ if get_option('fuzzer')
     link_args: '-fsanitize=fuzzer',
     dependencies: test_support_dep,
   )
+  executable(
+    'layout_fuzzer', 'layout_fuzzer.cpp', tool_parser_sources,
+    include_directories: [tool_include, public_include],
+    link_args: '-fsanitize=fuzzer',
+  )
 else
-  # Never built: it gives clang-tidy and editors the flags for the source.
+  # Never built: it gives clang-tidy and editors the flags for the sources.
   static_library(
-    'fuzzer-entry', fuzzer_sources[0], dependencies: test_support_dep, build_by_default: false,
+    'fuzzer-entries', fuzzer_sources[0], 'layout_fuzzer.cpp',
+    include_directories: tool_include,
+    dependencies: test_support_dep,
+    build_by_default: false,
   )
 endif
