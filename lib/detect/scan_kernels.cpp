@@ -43,6 +43,8 @@ std::size_t FindReaching(const float* samples, std::size_t count, float sign, fl
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "core/neon_choice.h"  // Once for the whole library.
+
 namespace fsedeclip {
 
 HWY_EXPORT(FindExtremes);

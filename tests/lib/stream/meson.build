@@ -18,3 +18,13 @@ if get_option('b_sanitize') == 'none' and cpp.has_function('__libc_memalign')
   )
   test('allocation', allocation_test, protocol: 'gtest', timeout: 600)
 endif
+
+neon_test = executable(
+  'neon_test', 'neon_test.cpp',
+  dependencies: [test_deps, gtest_main_dep],
+  override_options: test_options,
+  build_by_default: false,
+)
+if host_machine.cpu_family() == 'arm' and meson.is_cross_build()
+  test('neon', neon_test, protocol: 'gtest', timeout: 600)
+endif
