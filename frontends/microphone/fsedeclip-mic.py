@@ -6,7 +6,6 @@
 # calls in progress, so until then a detached pw-cli holds the same filter, and exits with PipeWire.
 
 import argparse
-import contextlib
 import json
 import os
 import signal
@@ -181,25 +180,23 @@ def wait_until(done: Callable[[], object]) -> bool:
     return True
 
 
-def end_holder(pid: object) -> None:
-    """Ends that process only if it is a pw-cli that load() started, and so never PipeWire."""
-    with contextlib.suppress(OSError):
-        if Path(f"/proc/{pid}/cmdline").read_bytes() == f"{HOLDER}\0".encode():
-            os.kill(int(str(pid)), signal.SIGTERM)
+def is_holder(pid: object) -> bool:
+    try:
+        return Path(f"/proc/{pid}/cmdline").read_bytes() == f"{HOLDER}\0".encode()
+    except OSError:
+        return False
 
 
 def unload(graph: Graph) -> None:
-    clients = graph.all("Client")
-    ours = graph.nodes_named(SOURCE_NODE, CAPTURE_NODE)
-    for node in ours.values():
-        end_holder(clients.get(node.get("client.id", -1), {}).get("pipewire.sec.pid"))
-    # The filter unloads itself once it loses a node. The numbers are looked up afresh, as PipeWire
-    # hands them out again.
-    if ours:
-        for number in list(Graph().nodes_named(SOURCE_NODE, CAPTURE_NODE))[:1]:
+    for number, node in graph.nodes_named(SOURCE_NODE).items():
+        pid = graph.all("Client").get(node.get("client.id", -1), {}).get("pipewire.sec.pid", 0)
+        if is_holder(pid):
+            os.kill(int(pid), signal.SIGTERM)
+        else:
+            # PipeWire itself holds the filter, which unloads once it loses a node.
             run("pw-cli", "destroy", str(number))
-        if not wait_until(lambda: not Graph().nodes_named(SOURCE_NODE, CAPTURE_NODE)):
-            raise Failure("PipeWire keeps the microphone until it is restarted")
+    if not wait_until(lambda: not Graph().nodes_named(SOURCE_NODE, CAPTURE_NODE)):
+        raise Failure("PipeWire keeps the microphone until it is restarted")
 
 
 def load(arguments: Properties) -> None:
