@@ -9,11 +9,17 @@ project(
 cpp = meson.get_compiler('cpp')
 add_project_arguments(
   cpp.get_supported_arguments(
-    '-Wshadow', '-Wconversion', '-Wno-sign-conversion', '-Wnon-virtual-dtor',
+    '-Wshadow', '-Wno-psabi', '-Wnon-virtual-dtor',
     '-Woverloaded-virtual', '-Wformat=2', '-Wimplicit-fallthrough', '-Wvla',
   ),
   language: 'cpp',
 )
+# Stream positions have 64 bits, so with narrower sizes every index would be a warning.
+if cpp.sizeof('size_t') == 8
+  add_project_arguments(
+    cpp.get_supported_arguments('-Wconversion', '-Wno-sign-conversion'), language: 'cpp',
+  )
+endif
 
 subdir('lib')
 have_gstreamer = dependency('gstreamer-audio-1.0', required: get_option('gstreamer')).found()

@@ -16,7 +16,7 @@ class Settings:
     def __init__(self, rate_hz: int, channels: int, preset: str, /) -> None:
         ...
 
-    def copy(self) -> Settings:
+    def copy(self) -> "Settings":
         ...
 
     def set(self, name: str, value: float | str, /) -> None:
