@@ -4,56 +4,59 @@
 #include <cstddef>
 #include <vector>
 
-#include "constrained/block_shape.h"
+#include "constrained/blend.h"
+#include "constrained/block_job.h"
 #include "constrained/block_solver.h"
+#include "constrained/channel_predictor.h"
+#include "constrained/partner_finder.h"
+#include "constrained/shrinker.h"
 #include "constrained/steadiness.h"
 #include "core/channel.h"
-#include "core/sparse_buffer.h"
-#include "core/step.h"
 
 namespace fsedeclip {
 
-// One block of one channel, and what to do with it.
-struct BlockJob {
-  // Whether the block can improve a sample that has yet to go out.
-  [[nodiscard]] bool IsNeeded(const Channel& channel) const;
-
-  const BlockShape* shape = nullptr;
-  const BlockShape* rival = nullptr;  // The short shape that a long block has to beat, or null.
-  Frame begin = 0;
-  Frame open_begin = 0;  // The first frame that is not final.
-  Frame audio_end = 0;
-  Frame hop_frames = 0;
-  float say = 1;  // In the blend, against the other passes.
-  float max_peak = 0;
-};
-
 // Cuts a block out of a channel, solves it, and blends the result into the channel's estimates.
+// Both calls return false, with nothing changed, if the solve broke down or ran away.
 // One for each thread; only the constructor allocates.
 class BlockRepairer {
  public:
-  BlockRepairer(int rate_hz, int quality, std::size_t largest_block);
+  // A size is 0 if there are no such blocks.
+  struct Sizes {
+    std::size_t largest_block = 0;
+    std::size_t largest_long_block = 0;
+    std::size_t largest_joint_block = 0;
+  };
 
-  // `says` sums the weights that each estimate has been given so far. Returns false, with nothing
-  // changed, if the solve broke down or ran away.
-  bool Repair(const BlockJob& job, Channel& channel, SparseBuffer<float>& says);
+  BlockRepairer(int rate_hz, const Sizes& sizes);
+
+  bool Repair(const BlockJob& job, Channel& channel, Says& says);
+  // Improves on Repair() by solving for only that part of the block which the partner does not
+  // predict. The partner must have the block's frames at its delay.
+  bool RepairWith(const Partner& partner, const BlockJob& job, Channel& channel, Says& says);
 
  private:
-  // Returns the share of the window's energy that the runs take.
-  double FindRuns(const BlockJob& job, const Channel& channel);
+  // Sets the members that describe the block, and returns whether it is worth solving.
+  bool Cut(const BlockJob& job, const Channel& channel);
+  void Window(const BlockJob& job, const RingBuffer<float>& source, float* block) const;
+  void GuessNewRuns(const BlockJob& job, const Channel& channel);
+  bool SolveRemainder(const BlockShape& shape, const Effort& effort);
   // Leaves the values for the channel in block_, and returns whether they are plausible.
-  bool Unwindow(const BlockShape& shape, float input_peak);
-  void GuessNewRuns(const BlockJob& job, const Channel& channel, float scale);
+  bool Unwindow(const BlockShape& shape);
   void TameOvershoots(const BlockJob& job, const Channel& channel);
-  void Blend(const BlockJob& job, float say, Channel& channel, SparseBuffer<float>& says) const;
 
   int rate_hz_;
-  int quality_;
   BlockSolver solver_;
   SteadinessMeter steadiness_;
+  Shrinker shrinker_;
+  ChannelPredictor predictor_;
+
   std::vector<LostRun> runs_;
+  double lost_share_ = 0;
+  float input_peak_ = 0;  // The windowed arrays are divided by it.
+  float say_ = 0;
   AlignedVector<float> block_;
   AlignedVector<float> bounds_;
+  AlignedVector<float> prediction_;
 };
 
 }  // namespace fsedeclip

@@ -29,6 +29,7 @@ void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* bl
 BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
     : model_(rate_hz, largest_block, kLongestPiece),
       preconditioner_(kLongestPiece),
+      shortfalls_(largest_block),
       gradient_(largest_block),
       preconditioned_(largest_block + RunPreconditioner::kMostLanes),
       direction_(largest_block),
@@ -59,6 +60,7 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
     if (factored_length_ == 0) return false;
 
     ChoosePieces(runs, bounds, block, round == 0);
+    if (round + 1 == effort.rounds) NoteShortfalls(runs, bounds, block);
     const double tolerance = effort.tolerance_per_run * weighted_runs * model_.sample_cost();
     if (!Descend(shape.size, effort, tolerance, block)) return false;
     EnforceBounds(runs, bounds, block);
@@ -85,6 +87,18 @@ void BlockSolver::ChoosePieces(std::span<const LostRun> runs, const float* bound
       }
     }
     AddPieces(begin, run.end);
+  }
+}
+
+// A step of Newton's method for each sample on its own.
+void BlockSolver::NoteShortfalls(std::span<const LostRun> runs, const float* bounds,
+                                 const float* block) {
+  const auto inverse = static_cast<float>(preconditioner_.MiddleOfInverse(1));
+  for (const LostRun& run : runs) {
+    for (std::size_t i = run.begin; i < run.end; ++i) {
+      const float push = block[i] == bounds[i] ? std::max(run.side * gradient_[i], 0.0F) : 0;
+      shortfalls_[i] = push * inverse / model_.weights()[i];
+    }
   }
 }
 

@@ -32,6 +32,8 @@ class BlockSolver {
 
   // The standard deviation that the last solve left in the middle of a run of this length.
   [[nodiscard]] float Uncertainty(std::size_t length) const;
+  // How far inside its bound the last solve would have put a sample, were it free. 0 for others.
+  [[nodiscard]] float Shortfall(std::size_t index) const { return shortfalls_[index]; }
 
  private:
   // Neighbours that may move in this round, which the preconditioner solves as one.
@@ -43,6 +45,7 @@ class BlockSolver {
 
   void ChoosePieces(std::span<const LostRun> runs, const float* bounds, const float* block,
                     bool all_free);
+  void NoteShortfalls(std::span<const LostRun> runs, const float* bounds, const float* block);
   void AddPieces(std::size_t begin, std::size_t end);
   bool Descend(std::size_t size, const Effort& effort, double tolerance, float* block);
   double Precondition();
@@ -51,6 +54,7 @@ class BlockSolver {
   SignalModel model_;
   RunPreconditioner preconditioner_;
   std::vector<Piece> pieces_;
+  std::vector<float> shortfalls_;
   // The vectors of conjugate gradients span the block, which spares gathering and scattering.
   AlignedVector<float> gradient_;
   AlignedVector<float> preconditioned_;

@@ -16,7 +16,15 @@ struct Effort {
 };
 
 // Heavier clipping gets more rounds, up to a bound that `quality` alone sets. Blocks that overlap
-// much get fewer, because each one starts from the work of those before it.
-Effort ChooseEffort(int quality, double lost_share, double hop_share);
+// much get fewer, because each one starts from the work of those before it, and so do those with
+// little `influence`, from 0 to 1, on the blend.
+Effort ChooseEffort(int quality, double lost_share, double hop_share, double influence = 1);
+
+// Under heavy clipping a long block is shrunk first, and then needs fewer rounds.
+struct LongEffort {
+  int shrinking_steps = 0;
+  Effort solve;
+};
+LongEffort ChooseLongEffort(int quality, double lost_share);
 
 }  // namespace fsedeclip

@@ -8,7 +8,7 @@ namespace fsedeclip {
 namespace {
 
 // The slopes read low, because the plateau cuts the last step of a flank short.
-constexpr float kGuessedClimb = 1.2F;
+constexpr float kGuessedClimb = 1.4F;
 // A flank says little of what comes later than this: a long run may be the top of a square bass,
 // and the solve does not take back a guess that is too high.
 constexpr float kLongestClimbMs = 1.5F;

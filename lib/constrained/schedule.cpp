@@ -9,10 +9,8 @@ namespace {
 
 // A few pitch periods of a low voice, yet short enough for a syllable to hold still.
 constexpr double kShortBlockMs = 60;
-// A long block earns its cost from this many short ones on; from the second figure, one of half
-// the length runs as well, for notes that are not held as long.
+// A long block earns its cost from this many short ones on.
 constexpr double kLeastLongRatio = 2;
-constexpr double kLeastMiddleRatio = 4;
 constexpr double kHopsPerBlock = 4;
 constexpr double kHopsPerShortDelay = 3;
 constexpr int kDraftPeriodSteps = 2;
@@ -32,7 +30,7 @@ Frame FastSizeNear(double frames) {
 
 }  // namespace
 
-Schedule::Schedule(int rate_hz, Frame delay_frames) {
+Schedule::Schedule(int rate_hz, Frame delay_frames, int quality) {
   const auto delay = static_cast<double>(delay_frames);
   const Frame short_frames = FastSizeNear(kShortBlockMs * rate_hz / 1000);
   const auto short_block = static_cast<double>(short_frames);
@@ -42,25 +40,16 @@ Schedule::Schedule(int rate_hz, Frame delay_frames) {
   timing.pending_frames = delay_frames - timing.hop_frames;
   timing.history_frames = short_frames - open_frames;
 
-  const auto add_long_pass = [&](Frame frames) {
-    const double period =
-        static_cast<double>(frames) / kHopsPerBlock / static_cast<double>(timing.hop_frames);
-    passes.push_back({Pass::Role::kLong, frames, frames, 0, static_cast<int>(std::lround(period))});
-  };
   const Frame long_frames = FastSizeUpTo(delay);
   const double ratio = static_cast<double>(long_frames) / short_block;
-  if (ratio >= kLeastLongRatio) {
+  if (ratio >= kLeastLongRatio && quality > 0) {
     passes.push_back({Pass::Role::kDraft, short_frames, short_frames, 0, kDraftPeriodSteps});
-    if (ratio >= kLeastMiddleRatio) add_long_pass(long_frames / 2);
-    add_long_pass(long_frames);
+    passes.push_back(
+        {Pass::Role::kLong, long_frames, long_frames, 0, static_cast<int>(std::lround(ratio))});
   }
   // Whole hops, so that more delay does not move the short blocks.
   const Frame lag_frames = (delay_frames - open_frames) / timing.hop_frames * timing.hop_frames;
   passes.push_back({Pass::Role::kFinal, short_frames, open_frames, lag_frames, 1});
-}
-
-Frame Schedule::LargestBlockFrames() const {
-  return std::ranges::max(passes, {}, &Pass::block_frames).block_frames;
 }
 
 }  // namespace fsedeclip

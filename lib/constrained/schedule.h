@@ -23,10 +23,9 @@ struct Pass {
 };
 
 // How the constrained method spends a delay: the passes of a step in order, the final one last.
+// Quality 0 has no others.
 struct Schedule {
-  Schedule(int rate_hz, Frame delay_frames);
-
-  [[nodiscard]] Frame LargestBlockFrames() const;
+  Schedule(int rate_hz, Frame delay_frames, int quality);
 
   Timing timing;
   std::vector<Pass> passes;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "constrained/spectrum_kernels.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -103,6 +104,82 @@ void PackedPower(const Twiddles& twiddles, float* packed, float* power) {
   power[half / 2] = 4 * (packed[half] * packed[half] + packed[half + 1] * packed[half + 1]);
 }
 
+void UnpackSpectrum(const Twiddles& twiddles, float* packed, Response& spectrum) {
+  const Floats tag;
+  const Angles angles = WrapAround(twiddles, packed);
+  const std::size_t half = angles.half;
+  float* const re = spectrum.re.data();
+  float* const im = spectrum.im.data();
+  for (std::size_t bin = 0; bin < half / 2; bin += hn::Lanes(tag)) {
+    FloatVector low_re;
+    FloatVector low_im;
+    FloatVector high_re;
+    FloatVector high_im;
+    Unpack(angles, packed, bin, low_re, low_im, high_re, high_im);
+    hn::StoreU(low_re, tag, re + bin);
+    hn::StoreU(low_im, tag, im + bin);
+    hn::StoreU(hn::Reverse(tag, high_re), tag, re + MirrorStart(tag, half, bin));
+    hn::StoreU(hn::Reverse(tag, hn::Neg(high_im)), tag, im + MirrorStart(tag, half, bin));
+  }
+  re[half / 2] = 2 * packed[half];
+  im[half / 2] = -2 * packed[half + 1];
+}
+
+void MultiplyByConjugate(const Response& first, const Response& second, std::size_t half,
+                         Response& product) {
+  const Floats tag;
+  for (std::size_t bin = 0; bin < half; bin += hn::Lanes(tag)) {
+    auto re = hn::LoadU(tag, &first.re[bin]);
+    auto im = hn::LoadU(tag, &first.im[bin]);
+    MultiplyComplex(hn::LoadU(tag, &second.re[bin]), hn::Neg(hn::LoadU(tag, &second.im[bin])), re,
+                    im);
+    hn::StoreU(re, tag, &product.re[bin]);
+    hn::StoreU(im, tag, &product.im[bin]);
+  }
+}
+
+// Keeps the division defined for digital silence.
+constexpr float kLeastPower = 1e-30F;
+
+// Returns the power before shrinking.
+HWY_INLINE FloatVector ShrinkBins(FloatVector tilt, float threshold, float scale, FloatVector& re,
+                                  FloatVector& im) {
+  const Floats tag;
+  const auto power = hn::MulAdd(re, re, hn::Mul(im, im));
+  const auto level = hn::MulAdd(tilt, power, hn::Set(tag, kLeastPower));
+  const auto kept = hn::Max(hn::Sub(level, hn::Set(tag, threshold)), hn::Zero(tag));
+  const auto gain = hn::Mul(hn::Set(tag, scale), hn::Div(kept, level));
+  re = hn::Mul(re, gain);
+  im = hn::Mul(im, gain);
+  return power;
+}
+
+float ShrinkPacked(const Twiddles& twiddles, const float* tilt, float threshold, float* packed) {
+  const Floats tag;
+  const Angles angles = WrapAround(twiddles, packed);
+  const std::size_t half = angles.half;
+  const float scale = 1 / static_cast<float>(4 * half);
+  auto largest = hn::Zero(tag);
+  for (std::size_t bin = 0; bin < half / 2; bin += hn::Lanes(tag)) {
+    FloatVector low_re;
+    FloatVector low_im;
+    FloatVector high_re;
+    FloatVector high_im;
+    Unpack(angles, packed, bin, low_re, low_im, high_re, high_im);
+    const auto low_tilt = hn::LoadU(tag, tilt + bin);
+    const auto high_tilt = hn::Reverse(tag, hn::LoadU(tag, tilt + MirrorStart(tag, half, bin)));
+    largest = hn::Max(largest, ShrinkBins(low_tilt, threshold, scale, low_re, low_im));
+    largest = hn::Max(largest, ShrinkBins(high_tilt, threshold, scale, high_re, high_im));
+    Pack(angles, low_re, low_im, high_re, high_im, bin, packed);
+  }
+  const float power = 4 * (packed[half] * packed[half] + packed[half + 1] * packed[half + 1]);
+  const float level = tilt[half / 2] * power + kLeastPower;
+  const float gain = 4 * scale * std::max(level - threshold, 0.0F) / level;
+  packed[half] *= gain;
+  packed[half + 1] *= gain;
+  return std::max(power, hn::GetLane(hn::MaxOfLanes(tag, largest)));
+}
+
 void FilterPacked(const Twiddles& twiddles, const Response& response, Time time, float* packed) {
   const Floats tag;
   const Angles angles = WrapAround(twiddles, packed);
@@ -153,6 +230,22 @@ Twiddles::Twiddles(std::size_t half_size) : half(half_size), sines(half / 2), co
 HWY_EXPORT(PackedPower);
 void PackedPower(const Twiddles& twiddles, float* packed, float* power) {
   HWY_DYNAMIC_DISPATCH(PackedPower)(twiddles, packed, power);
+}
+
+HWY_EXPORT(UnpackSpectrum);
+void UnpackSpectrum(const Twiddles& twiddles, float* packed, Response& spectrum) {
+  HWY_DYNAMIC_DISPATCH(UnpackSpectrum)(twiddles, packed, spectrum);
+}
+
+HWY_EXPORT(MultiplyByConjugate);
+void MultiplyByConjugate(const Response& first, const Response& second, std::size_t half,
+                         Response& product) {
+  HWY_DYNAMIC_DISPATCH(MultiplyByConjugate)(first, second, half, product);
+}
+
+HWY_EXPORT(ShrinkPacked);
+float ShrinkPacked(const Twiddles& twiddles, const float* tilt, float threshold, float* packed) {
+  return HWY_DYNAMIC_DISPATCH(ShrinkPacked)(twiddles, tilt, threshold, packed);
 }
 
 HWY_EXPORT(FilterPacked);

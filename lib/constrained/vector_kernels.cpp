@@ -40,6 +40,18 @@ float Weigh(const float* weights, std::size_t size, float* values) {
   return hn::GetLane(hn::SumOfLanes(kTag, sum));
 }
 
+void ClampAndCarry(const float* lowest, const float* highest, std::size_t size, float* values,
+                   float* carry) {
+  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
+    const auto free = hn::Sub(hn::LoadU(kTag, values + i), hn::LoadU(kTag, carry + i));
+    const auto clamped =
+        hn::Min(hn::Max(free, hn::LoadU(kTag, lowest + i)), hn::LoadU(kTag, highest + i));
+    const auto carried = hn::Sub(clamped, free);
+    hn::StoreU(carried, kTag, carry + i);
+    hn::StoreU(hn::Add(clamped, carried), kTag, values + i);
+  }
+}
+
 float LargestMagnitude(const float* values, std::size_t size) {
   auto largest = hn::Zero(kTag);
   for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
@@ -77,6 +89,12 @@ void AddScaled(const float* base, const float* step, float scale, std::size_t si
 HWY_EXPORT(Weigh);
 float Weigh(const float* weights, std::size_t size, float* values) {
   return HWY_DYNAMIC_DISPATCH(Weigh)(weights, size, values);
+}
+
+HWY_EXPORT(ClampAndCarry);
+void ClampAndCarry(const float* lowest, const float* highest, std::size_t size, float* values,
+                   float* carry) {
+  HWY_DYNAMIC_DISPATCH(ClampAndCarry)(lowest, highest, size, values, carry);
 }
 
 HWY_EXPORT(LargestMagnitude);

@@ -16,6 +16,11 @@ void AddScaled(const float* base, const float* step, float scale, std::size_t si
 // Multiplies `values` by `weights`, and returns the weighted sum of their squares before that.
 float Weigh(const float* weights, std::size_t size, float* values);
 
+// Clamps values - carry, adds to `carry` how far that is from `values`, and leaves the sum of the
+// two in `values`.
+void ClampAndCarry(const float* lowest, const float* highest, std::size_t size, float* values,
+                   float* carry);
+
 float LargestMagnitude(const float* values, std::size_t size);
 float SumOfRoots(const float* values, std::size_t size);
 

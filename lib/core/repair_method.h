@@ -10,7 +10,7 @@
 namespace fsedeclip {
 
 // Finds values for the lost samples of every channel. Only the constructor may allocate.
-// What a method keeps between steps counts only through a channel's outcomes, so it needs no reset.
+// There is no reset: a step whose new frames begin at 0 starts a new stream.
 //
 // A method also has a static `Timing Plan(const Config&, Frame delay_frames)`, in which hop and
 // pending frames add up to no more than the delay, and the pending ones are at least half of it.

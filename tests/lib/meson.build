@@ -1,6 +1,8 @@
 library_tests = {
   'core': files('core/buffers_test.cpp', 'core/declipper_test.cpp'),
-  'constrained': files('constrained/method_test.cpp', 'constrained/parts_test.cpp'),
+  'constrained': files(
+    'constrained/channels_test.cpp', 'constrained/method_test.cpp', 'constrained/parts_test.cpp',
+  ),
   'output': files('output/controls_test.cpp', 'output/limiter_test.cpp'),
 }
 foreach name, sources : library_tests

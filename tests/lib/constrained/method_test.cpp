@@ -90,6 +90,35 @@ TEST(Constrained, DoesNotTurnASquareBassIntoASine) {
   EXPECT_GT(GainDb(Told({.rate_hz = 48000}), bass), 0);
 }
 
+TEST(Constrained, RestoresAChordOfWhichLessThanATenthSurvives) {
+  Signal chord = Sine(kRateHz, 2, 196, 4);
+  for (const double frequency_hz : {247, 294}) {
+    std::ranges::transform(chord, Sine(kRateHz, 2, frequency_hz, 3), chord.begin(), std::plus());
+  }
+  EXPECT_GT(GainDb(Told({.rate_hz = kRateHz, .lookahead_ms = 400, .quality = 10}), chord), 10);
+}
+
+TEST(Constrained, GuessesTheMeanOfTheTailInWhiteNoise) {
+  // The best constant gains 3.5 dB.
+  EXPECT_GT(GainDb(Told(), Noise(kRateHz, kLevel / 2, 1)), 2.5);
+}
+
+TEST(Constrained, ArchesARunThatIsTooLongForAFit) {
+  const Signal rumble = Sine(kRateHz, 1, 9, 1.6 * kLevel);
+  EXPECT_GT(GainDb(Told(), rumble), 6);
+  const Signal clipped = Clipped(rumble, kLevel);
+  EXPECT_EQ(Declip(Told({.rate_hz = kRateHz, .lookahead_ms = 20}), clipped), clipped);
+
+  Config capped = Told();
+  capped.controls.max_peak = 0.5;
+  EXPECT_EQ(Peak(Declip(capped, clipped)), 0.5);
+}
+
+TEST(Constrained, BarelyArchesASlowSquareWave) {
+  const Signal square = Clipped(Sine(kRateHz, 1, 14, 100), kLevel);
+  EXPECT_LT(Peak(Declip(Told(), square)), 1.05 * kLevel);
+}
+
 TEST(Constrained, CopesWithAStreamThatStartsAndEndsInMidWave) {
   const Signal tone = Sine(kRateHz, 0.1, 310, 0.5);
   EXPECT_GT(GainDb(Told(), Signal(tone.begin() + 7, tone.end() - 33)), 20);
@@ -123,8 +152,38 @@ TEST(Constrained, EverySimdTargetGivesTheSameRepair) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(Constrained, StartsFromAProposalAndReplacesIt) {
+  const Signal clean = Scaled(Speech(kRateHz, 0.064, 1), 6);
+  const Signal clipped = Clipped(clean, kLevel);
+  const auto repair = [&](bool proposed) {
+    const EngineConfig config{{.rate_hz = kRateHz, .quality = 0}};
+    const Timing timing = ConstrainedMethod::Plan(config, 1024);
+    std::array channels{Channel(4096)};
+    Channel& channel = channels[0];
+    channel.Append(clipped.data(), 1, 1024);
+    for (Frame frame = 0; frame < 1024; ++frame) {
+      const float sample = clipped[frame];
+      if (std::abs(sample) < kLevel) continue;
+      channel.MarkClipped(frame, sample > 0 ? Mark::kClippedHigh : Mark::kClippedLow, sample);
+      if (!proposed) continue;
+      channel.estimate[frame] = clean[frame];
+      channel.outcomes[frame] = Outcome::kProposed;
+    }
+    ThreadPool pool(1);
+    const Step step{0, timing.hop_frames, 1024 - timing.hop_frames, 1024, 1024};
+    EXPECT_EQ(ConstrainedMethod(config, timing, 1).Repair(channels, step, 0, pool), 0);
+    Signal middle;
+    for (Frame frame = 256; frame < 768; ++frame) {
+      middle.push_back(static_cast<float>(channel.Result(frame)));
+    }
+    return SnrDb(std::span(clean).subspan(256, 512), middle);
+  };
+  EXPECT_GT(repair(true), repair(false) + 3);
+  EXPECT_LT(repair(true), 60);
+}
+
 TEST(Constrained, ARunawayIsCountedAndLeavesTheInput) {
-  const Config config{.rate_hz = kRateHz};
+  const EngineConfig config{{.rate_hz = kRateHz}};
   const Timing timing = ConstrainedMethod::Plan(config, 1024);
   const Signal quiet = Sine(kRateHz, 0.064, 200, 0.01);
   std::array channels{Channel(4096)};

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
 #include <numbers>
 #include <vector>
 
@@ -42,6 +43,25 @@ TEST(SpectrumKernels, PackedPowerMatchesTheDefinition) {
           double{block[i]} * std::polar(1.0, std::numbers::pi * static_cast<double>(bin * i) / 160);
     }
     EXPECT_NEAR(power[bin], 4 * std::norm(sum), 0.01) << bin;
+  }
+}
+
+TEST(SpectrumKernels, ShrinkingDropsWeakBinsAndKeepsStrongOnes) {
+  const BlockShape shape(kRateHz, 320, 320);
+  // The second is the middle bin, which has a path of its own.
+  for (const double strong_hz : {500, kRateHz / 4}) {
+    const Signal strong = Sine(kRateHz, 0.02, strong_hz, 1);
+    const Signal weak = Sine(kRateHz, 0.02, 6000, 0.001);
+    AlignedVector<float> block(shape.size);
+    std::ranges::transform(strong, weak, block.begin(), std::plus());
+    AlignedVector<float> packed(shape.size + kSpectrumPadding);
+    shape.fft.Forward(block.data(), packed.data());
+    const float strongest =
+        ShrinkPacked(shape.twiddles, Signal(shape.size, 1).data(), 1, packed.data());
+    shape.fft.Inverse(packed.data(), block.data());
+
+    EXPECT_NEAR(strongest, 320 * 320, 1);
+    EXPECT_GT(SnrDb(strong, block), 90);
   }
 }
 
@@ -113,9 +133,9 @@ TEST(RunPreconditioner, StopsWhereTheMatrixIsNoLongerPositive) {
 }
 
 TEST(Schedule, FitsEveryDelay) {
-  for (const int rate_hz : {8000, 22050, 48000, 192000}) {
+  for (const int rate_hz : {4000, 22050, 48000, 768000}) {
     for (Frame delay = FramesIn(4, rate_hz); delay <= FramesIn(500, rate_hz); delay += 37) {
-      const Schedule schedule(rate_hz, delay);
+      const Schedule schedule(rate_hz, delay, 4);
       const Timing& timing = schedule.timing;
       ASSERT_EQ(timing.hop_frames + timing.pending_frames, delay);
       ASSERT_GE(2 * timing.pending_frames, delay);
