@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from evaluation import audio, command_line, treatments
+from evaluation import audio, chains, command_line, recognition, treatments
 
 RATE_HZ = 16000
+PROMPTS = Path("/usr/share/asterisk/sounds/en_US_f_Allison")
 
 Table = dict[str, list[str]]
 Evaluate = Callable[..., list[Table]]
@@ -85,6 +86,72 @@ def test_damage_has_no_gain_without_repair(evaluate: Evaluate) -> None:
     [gains] = evaluate("damage", "-d", "constrained", "-d", "constrained bypass=true")
     assert float(gains["flat"][0].split()[0]) > 3
     assert all(float(gains[kind][1].split()[0]) == 0 for kind in treatments.DAMAGES)
+
+
+@pytest.mark.parametrize("kind", chains.CHAINS)
+def test_a_chain_lines_up_with_its_ideal(folder: Path, kind: str) -> None:
+    [clean] = audio.read_folder(folder)
+    damaged, ideal = chains.CHAINS[kind](clean, audio.level_at_sdr(clean, 10))
+    assert damaged.rate_hz == ideal.rate_hz
+    assert audio.snr_db(ideal.samples, damaged.samples) == pytest.approx(10, abs=1.5)
+
+
+def test_chains_have_no_gain_without_repair(evaluate: Evaluate) -> None:
+    [gains] = evaluate("chains", "-d", "constrained bypass=true")
+    assert all(float(gains[kind][0].split()[0]) == 0 for kind in [*chains.CHAINS, "Mean"])
+
+
+def test_heavy_gives_the_sdr_of_the_whole_output(evaluate: Evaluate) -> None:
+    [sdr] = evaluate("heavy", "--sdr", "3,7", "-d", "constrained", "-d", "off: fse bypass=true")
+    assert sdr["off"] == ["3.0", "7.0"]
+    assert float(sdr["constrained"][1]) > 10
+
+
+def test_channels_shows_what_a_safety_track_adds(evaluate: Evaluate, folder: Path) -> None:
+    noise = np.convolve(np.random.default_rng(0).normal(0, 0.01, RATE_HZ), np.hanning(16))
+    soundfile.write(next(folder.iterdir()), noise, RATE_HZ, "FLOAT")
+    [gains] = evaluate("channels")
+    joint, alone = (float(cell.split()[0]) for cell in gains["safety track, 20 dB lower"])
+    assert joint > alone + 6
+
+
+def test_found_counts_the_files_whose_tops_rise(evaluate: Evaluate, folder: Path) -> None:
+    [clean] = audio.read_folder(folder)
+    soundfile.write(folder / "clipped.wav", clean.clipped(0.4).samples, RATE_HZ, "FLOAT")
+    [raised] = evaluate("found", "-d", "constrained", "-d", "constrained bypass=true")
+    assert raised["A chord!.WAV"] == ["0 %", "0 %"]
+    assert raised["Half or more"] == ["1 of 2", "0 of 2"]
+
+
+@pytest.mark.parametrize(
+    ("heard", "errors"), [("a b c", 0), ("a x c", 1), ("b c", 1), ("a b b c d", 2), ("", 3)]
+)
+def test_word_errors_are_the_fewest_edits(heard: str, errors: int) -> None:
+    assert recognition.word_errors(["a", "b", "c"], heard.split()) == errors
+
+
+@pytest.mark.skipif(
+    not (PROMPTS.is_dir() and recognition.DEBIAN_MODEL.is_dir()),
+    reason="needs pocketsphinx, pocketsphinx-en-us and asterisk-core-sounds-en-g722",
+)
+def test_words_are_lost_to_clipping(tmp_path: Path, capsys: pytest.CaptureFixture[str]) -> None:
+    texts = tmp_path / "texts"
+    texts.write_text("all-circuits-busy-now: All circuits are busy now.\nmissing: a b c d e\n")
+    options = ["--texts", str(texts), "--levels", "1,.02", "-d", "constrained"]
+    assert run("words", PROMPTS, *options) == 0
+    output = capsys.readouterr().out
+    assert "5 words in 1 recordings" in output
+    [row] = [line for line in output.splitlines() if "untouched" in line]
+    clean, clipped = (int(cell) for cell in row.split() if cell.isdecimal())
+    assert clean <= 40 < clipped
+
+
+def test_words_names_texts_without_recordings(
+    folder: Path, capsys: pytest.CaptureFixture[str]
+) -> None:
+    (folder / "texts").write_text("missing: there is no such file\n")
+    assert run("words", folder, "--texts", str(folder / "texts"), "-d", "constrained") == 1
+    assert "no recording" in capsys.readouterr().err
 
 
 def test_harm_counts_changed_recordings(evaluate: Evaluate) -> None:

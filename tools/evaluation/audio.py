@@ -44,6 +44,9 @@ class Audio:
     def normalised(self) -> "Audio":
         return self.with_samples(self.samples / np.abs(self.samples).max())
 
+    def loudest_channel(self) -> "Audio":
+        return self.with_samples(self.samples[:, [np.abs(self.samples).max(axis=0).argmax()]])
+
     def as_raw(self) -> bytes:
         return self.samples.astype("<f4").tobytes()
 
@@ -51,23 +54,32 @@ class Audio:
         return self.with_samples(np.frombuffer(raw, "<f4").reshape(-1, self.channels).astype(float))
 
 
-def read_folder(folder: Path) -> list[Audio]:
-    """Every recording in or under the folder, scaled to a peak of 1."""
-    recordings = []
+def read_file(path: Path) -> Audio:
+    try:
+        return Audio(*soundfile.read(path, always_2d=True))
+    except RuntimeError as error:
+        raise EvaluationError(str(error)) from error
+
+
+def read_as_found(folder: Path) -> dict[str, Audio]:
+    """Every recording in or under the folder, by its name there."""
+    recordings = {}
     for path in sorted(folder.rglob("*")):
         if path.suffix.lower() not in SUFFIXES or not path.is_file():
             continue
-        try:
-            audio = Audio(*soundfile.read(path, always_2d=True))
-        except RuntimeError as error:
-            raise EvaluationError(str(error)) from error
+        audio = read_file(path)
         if audio.samples.any() and np.isfinite(audio.samples).all():
-            recordings.append(audio.normalised())
+            recordings[str(path.relative_to(folder))] = audio
         else:
             print(f"Skipping {path}: it is silent or not finite", file=sys.stderr)
     if not recordings:
         raise EvaluationError(f"no audio ({' '.join(SUFFIXES)}) in {folder}")
     return recordings
+
+
+def read_folder(folder: Path) -> list[Audio]:
+    """The same, each scaled to a peak of 1."""
+    return [audio.normalised() for audio in read_as_found(folder).values()]
 
 
 def snr_db(clean: Samples, estimate: Samples) -> float:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Measures fsedeclip, beside FFmpeg's adeclip, on a folder of clean audio. Prints Markdown.
+"""Measures fsedeclip, beside FFmpeg's adeclip, on a folder of audio. Prints Markdown.
 
 A declipper is 'adeclip', or a method and any properties of the element, after an optional label:
 
@@ -7,9 +7,9 @@ A declipper is 'adeclip', or a method and any properties of the element, after a
   -d 'level not given: constrained threshold=0'
   -d 'constrained lookahead=5,10,20,64,200'        one row for each look-ahead
 
-The element runs on one thread. 'quality' gives it the true level, and 'quality' and 'damage' turn
-its limiter off, unless the declipper says otherwise. adeclip and fse take minutes under heavy
-clipping.
+The element runs on one thread. 'quality' gives it the true level, and all but 'harm' and 'speed'
+turn its limiter off, unless the declipper says otherwise. adeclip and fse take minutes under
+heavy clipping.
 """
 
 import argparse
@@ -20,8 +20,21 @@ from pathlib import Path
 
 import numpy as np
 
-from . import EvaluationError, declippers, detection, plots, quality, speed
-from .audio import Audio, read_folder
+from . import (
+    EvaluationError,
+    channels,
+    declippers,
+    detection,
+    found,
+    heavy,
+    plots,
+    quality,
+    recognition,
+    speed,
+)
+from .audio import Audio, read_as_found, read_folder
+from .chains import CHAINS
+from .treatments import DAMAGES
 
 SHOW_DEFAULT = "default: %(default)s"
 PLOT_SUFFIXES = (".pdf", ".png", ".svg")
@@ -59,7 +72,7 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, purpose: str, *defaults: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         sub.set_defaults(default_declippers=defaults)
-        sub.add_argument("folder", type=Path, help="clean recordings")
+        sub.add_argument("folder", type=Path, help=f"{'clipped' if name == 'found' else 'clean'} audio")
         sub.add_argument(
             "-d", "--declipper", action="append", help=f"repeatable; default: {', '.join(defaults)}"
         )
@@ -83,7 +96,27 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--plot-levels", type=_plot_path, metavar="FILE")
     sub.add_argument("--plot-lookaheads", type=_plot_path, metavar="FILE")
     sub.add_argument("--title", help="of the plots; default: the folder's name")
+    sub = command("heavy", "whole-signal SDR after heavy clipping", *usual)
+    sub.add_argument("--sdr", type=_numbers(100), default="1,3,7,15", help=SHOW_DEFAULT)
+    alone = "constrained joint-channels=false"
+    command("channels", "gain from a second channel that is more or less related", usual[0], alone)
     command("damage", "gain when more happened to the audio after it clipped", *usual)
+    command("chains", "gain after filters, resampling and codecs in series", *usual)
+    command("found", "share of the tops raised, in audio that was clipped as found", *usual)
+    sub = command("words", "word error rate of PocketSphinx, before and after repair", *usual)
+    sub.epilog = (
+        "Debian's asterisk-core-sounds-en-g722 puts recordings for the default texts in "
+        "/usr/share/asterisk/sounds/en_US_f_Allison."
+    )
+    sub.add_argument("--levels", type=_numbers(1), default="1,0.25,0.1", help=SHOW_DEFAULT)
+    sub.add_argument("--prompts", type=_count, default=40, help=f"at most; {SHOW_DEFAULT}")
+    sub.add_argument(
+        "--texts",
+        type=Path,
+        default=recognition.DEBIAN_TEXTS,
+        help=f"a line 'NAME: TEXT' for each recording; {SHOW_DEFAULT}",
+    )
+    sub.add_argument("--model", type=Path, default=recognition.DEBIAN_MODEL, help=SHOW_DEFAULT)
     command("harm", "changes to audio that never clipped", *usual)
     sub = command("speed", "CPU time of the whole process, detection included", *usual)
     sub.add_argument("--levels", type=_numbers(1), default="0.3,0.5,0.9", help=SHOW_DEFAULT)
@@ -119,16 +152,28 @@ def _quality(
 def _evaluate(options: argparse.Namespace) -> None:
     texts = options.declipper or options.default_declippers
     chosen = [declipper for text in texts for declipper in declippers.parse(text)]
-    recordings = read_folder(options.folder)
+    folder = options.folder
     _prepare(chosen, options.build)
-    if options.command == "quality":
-        _quality(options, recordings, chosen)
-    elif options.command == "damage":
-        detection.report_damage(recordings, chosen, options.jobs)
-    elif options.command == "harm":
-        detection.report_harm(recordings, chosen, options.jobs)
-    else:
-        speed.report(recordings, chosen, options.levels, options.seconds)
+    match options.command:
+        case "quality":
+            _quality(options, read_folder(folder), chosen)
+        case "heavy":
+            heavy.report(read_folder(folder), chosen, options.sdr, options.jobs)
+        case "channels":
+            channels.report(read_folder(folder), chosen, options.jobs)
+        case "damage":
+            detection.report_damage(read_folder(folder), chosen, DAMAGES, options.jobs)
+        case "chains":
+            detection.report_damage(read_folder(folder), chosen, CHAINS, options.jobs)
+        case "found":
+            found.report(read_as_found(folder), chosen, options.jobs)
+        case "harm":
+            detection.report_harm(read_folder(folder), chosen, options.jobs)
+        case "words":
+            prompts = recognition.read_prompts(folder, options.texts, options.prompts)
+            recognition.report(prompts, chosen, options.levels, options.model, options.jobs)
+        case "speed":
+            speed.report(read_folder(folder), chosen, options.levels, options.seconds)
 
 
 def main(arguments: Sequence[str]) -> int:

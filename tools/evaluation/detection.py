@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """How declippers fare when nobody tells them where, or whether, the audio clipped."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from statistics import fmean
 
@@ -10,8 +10,8 @@ import numpy as np
 from .audio import Audio, level_at_sdr, snr_db
 from .declippers import Declipper
 from .programs import in_parallel
-from .table import print_table
-from .treatments import CLEAN_PROCESSES, DAMAGES, WRAP_AROUND, Damage, Process
+from .table import gain_cell, print_table
+from .treatments import CLEAN_PROCESSES, WRAP_AROUND, Damage, Process
 
 INPUT_SDR_DB = 10
 
@@ -36,18 +36,24 @@ def _changed_shares(declippers: Sequence[Declipper], process: Process, clean: Au
     return [float(np.mean(out.samples != audio.samples.astype(np.float32))) for out in outputs]
 
 
-def report_damage(recordings: Sequence[Audio], declippers: Sequence[Declipper], jobs: int) -> None:
+def report_damage(
+    recordings: Sequence[Audio],
+    declippers: Sequence[Declipper],
+    damages: Mapping[str, Damage],
+    jobs: int,
+) -> None:
     with_levels = [(a, level_at_sdr(a, INPUT_SDR_DB)) for a in _at_most_stereo(recordings)]
 
     def rows() -> Iterator[list[str]]:
         means = []
-        for name, damage in DAMAGES.items():
+        for name, damage in damages.items():
             by_file = in_parallel(partial(_gains_db, declippers, damage), with_levels, jobs)
             columns = list(zip(*by_file))
             if name != WRAP_AROUND:
                 means.append([fmean(gains) for gains in columns])
-            yield [name, *(f"{fmean(gains):+z.1f} ({min(gains):+z.1f})" for gains in columns)]
-        yield [f"Mean without {WRAP_AROUND}", *(f"{fmean(gains):+z.1f}" for gains in zip(*means))]
+            yield [name, *map(gain_cell, columns)]
+        label = f"Mean without {WRAP_AROUND}" if WRAP_AROUND in damages else "Mean"
+        yield [label, *(f"{fmean(gains):+z.1f}" for gains in zip(*means))]
 
     print_table(
         f"Gain in whole-signal SDR (dB) after clipping to {INPUT_SDR_DB} dB, "

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Runs FFmpeg and gst-launch-1.0 on audio."""
+"""Runs FFmpeg, gst-launch-1.0 and the like on audio."""
 
 import os
 import subprocess
@@ -21,11 +21,12 @@ def run_on(audio: Audio, *commands: Sequence[str]) -> tuple[Audio, float]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "in").write_bytes(audio.as_raw())
-        cpu_seconds = sum(_run(command, folder) for command in commands)
+        cpu_seconds = sum(run(command, folder) for command in commands)
         return audio.from_raw((folder / "out").read_bytes()), cpu_seconds
 
 
-def _run(command: Sequence[str], folder: Path) -> float:
+def run(command: Sequence[str], folder: Path) -> float:
+    """Returns the CPU seconds."""
     try:
         process = subprocess.Popen(
             command,

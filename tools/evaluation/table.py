@@ -2,6 +2,7 @@
 """Markdown output."""
 
 from collections.abc import Iterable, Sequence
+from statistics import fmean
 
 
 def print_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -20,3 +21,7 @@ def _print_row(cells: Sequence[str]) -> None:
 
 def speed_cell(times_real_time: float) -> str:
     return f"{times_real_time:.0f}" if times_real_time >= 100 else f"{times_real_time:.3g}"
+
+
+def gain_cell(gains_db: Sequence[float]) -> str:
+    return f"{fmean(gains_db):+z.1f} ({min(gains_db):+z.1f})"

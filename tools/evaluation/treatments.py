@@ -15,19 +15,18 @@ Damage = Callable[[Audio, float], tuple[Audio, Audio]]
 Process = Callable[[Audio], Audio]
 
 STEPS_16_BIT = 2**15
-KBIT_PER_CHANNEL = 96
 
 
-def _unchanged(audio: Audio) -> Audio:
+def unchanged(audio: Audio) -> Audio:
     return audio
 
 
-def _rounded(audio: Audio, dither: Samples | float = 0) -> Audio:
+def rounded(audio: Audio, dither: Samples | float = 0) -> Audio:
     return audio.with_samples(np.rint(audio.samples * STEPS_16_BIT + dither) / STEPS_16_BIT)
 
 
 def _dithered(audio: Audio) -> Audio:
-    return _rounded(audio, np.random.default_rng(0).triangular(-1, 0, 1, audio.samples.shape))
+    return rounded(audio, np.random.default_rng(0).triangular(-1, 0, 1, audio.samples.shape))
 
 
 def _noisy(audio: Audio) -> Audio:
@@ -54,21 +53,24 @@ def _high_passed(audio: Audio) -> Audio:
     return audio.with_samples(signal.sosfilt(sections, audio.samples, axis=0))
 
 
-def _resampled(audio: Audio) -> Audio:
-    rate_hz = 44100 if audio.rate_hz == 48000 else 48000
+def resampled(audio: Audio, rate_hz: int) -> Audio:
     ratio = Fraction(rate_hz, audio.rate_hz)
     return Audio(signal.resample_poly(audio.samples, ratio.numerator, ratio.denominator), rate_hz)
 
 
-def _codec(encoder: str, file_name: str) -> Process:
+def _at_another_rate(audio: Audio) -> Audio:
+    return resampled(audio, 44100 if audio.rate_hz == 48000 else 48000)
+
+
+def codec(encoder: str, file_name: str, kbit_per_channel: int = 96) -> Process:
     """The container records the encoder's delay, so the decoded audio lines up."""
 
     def encode_and_decode(audio: Audio) -> Audio:
         raw = programs.raw_format(audio)
-        codec = ["-c:a", encoder, "-b:a", f"{KBIT_PER_CHANNEL * audio.channels}k"]
+        options = ["-c:a", encoder, "-b:a", f"{kbit_per_channel * audio.channels}k"]
         decoded, _ = programs.run_on(
             audio,
-            programs.ffmpeg(*raw, "-i", "in", *codec, file_name),
+            programs.ffmpeg(*raw, "-i", "in", *options, file_name),
             programs.ffmpeg("-i", file_name, *raw, "out"),
         )
         samples = np.zeros_like(audio.samples)
@@ -82,7 +84,7 @@ def _filtered(graph: str) -> Process:
     return lambda audio: programs.run_on(audio, programs.ffmpeg_filter(audio, graph))[0]
 
 
-def _after_clipping(kept: Process = _unchanged, added: Process = _unchanged) -> Damage:
+def _after_clipping(kept: Process = unchanged, added: Process = unchanged) -> Damage:
     """What `kept` does belongs in the ideal output too; what `added` does is a fault."""
     return lambda clean, level: (added(kept(clean.clipped(level))), kept(clean))
 
@@ -100,11 +102,11 @@ def _saturated(clean: Audio, level: float) -> tuple[Audio, Audio]:
 
 def _wrapped(clean: Audio, _level: float) -> tuple[Audio, Audio]:
     """16-bit arithmetic that overflows by 3 dB."""
-    loud = _rounded(clean.scaled(2**0.5))
+    loud = rounded(clean.scaled(2**0.5))
     return loud.with_samples((loud.samples + 1) % 2 - 1), loud
 
 
-_mp3 = _codec("libmp3lame", "coded.mp3")
+_mp3 = codec("libmp3lame", "coded.mp3")
 
 # Undoing it is all or nothing, and would swamp a mean.
 WRAP_AROUND = "wrap-around"
@@ -119,18 +121,18 @@ DAMAGES: dict[str, Damage] = {
     "gain step": _after_clipping(_stepped),
     "noise": _after_clipping(added=_noisy),
     "high-pass": _after_clipping(_high_passed),
-    "resampled": _after_clipping(_resampled),
+    "resampled": _after_clipping(_at_another_rate),
     "MP3": _after_clipping(added=_mp3),
-    "AAC": _after_clipping(added=_codec("aac", "coded.m4a")),
-    "Opus": _after_clipping(added=_codec("libopus", "coded.opus")),
+    "AAC": _after_clipping(added=codec("aac", "coded.m4a")),
+    "Opus": _after_clipping(added=codec("libopus", "coded.opus")),
     "soft saturation": _saturated,
     WRAP_AROUND: _wrapped,
 }
 
 CLEAN_PROCESSES: dict[str, Process] = {
-    "normalised": _unchanged,
-    "16-bit": lambda audio: _rounded(audio.scaled(1 - 1 / STEPS_16_BIT)),
-    "16-bit at -40 dB": lambda audio: _rounded(audio.scaled(0.01)),
+    "normalised": unchanged,
+    "16-bit": lambda audio: rounded(audio.scaled(1 - 1 / STEPS_16_BIT)),
+    "16-bit at -40 dB": lambda audio: rounded(audio.scaled(0.01)),
     "float at +12 dB": lambda audio: audio.scaled(4),
     "compressed": lambda audio: _filtered("acompressor=ratio=4")(audio).normalised(),
     "limited by 10 dB": _filtered("alimiter=level_in=3:limit=0.95:level=false"),
