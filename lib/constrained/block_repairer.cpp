@@ -25,6 +25,8 @@ constexpr float kEaseDeviations = 2;
 constexpr std::size_t kLeastGuessedLength = 6;
 // A block that would change no estimate by more than this share is not worth solving.
 constexpr float kLeastInfluence = 0.1F;
+// A block up to this size costs too little to save rounds on.
+constexpr std::size_t kCheapBlockFrames = 1024;
 
 // A draft is only where the long blocks start from, and they need one only under heavy clipping.
 constexpr float kDraftSay = 0.03F;
@@ -81,7 +83,8 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, Says& says) {
   const BlockShape& shape = *job.shape;
   GuessNewRuns(job, channel);
   Window(job, channel.bounds, bounds_.data());
-  Effort effort = ChooseEffort(job.quality, lost_share_, job.hop_share(), influence.mean);
+  Effort effort = ChooseEffort(job.quality, lost_share_, job.hop_share(),
+                               shape.size > kCheapBlockFrames ? influence.mean : 1);
   if (job.rival != nullptr) {
     const LongEffort plan = ChooseLongEffort(job.quality, lost_share_);
     shrinker_.Shrink(shape, runs_, bounds_.data(), plan.shrinking_steps, block_.data());

@@ -15,6 +15,8 @@ constexpr double kFloorCornerHz = 1000;
 // One block's periodogram is noisy, and partials drift: smooth it over this, but at least a bin.
 constexpr double kSmoothingHz = 35;
 constexpr double kLeastSmoothingBins = 1;
+// A block so long that this takes more bins is only used where partials hold still.
+constexpr double kMostSmoothingBins = 3.5;
 
 float Hann(Frame index, Frame rise_frames, Frame fall_frames) {
   const double share = index < rise_frames
@@ -55,7 +57,8 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
     const double corners = static_cast<double>(bin) * bin_hz / kFloorCornerHz;
     floor[bin] = static_cast<float>(1 / (1 + corners * corners));
   }
-  const double spread_bins = std::max(kSmoothingHz / bin_hz, kLeastSmoothingBins);
+  double spread_bins = std::max(kSmoothingHz / bin_hz, kLeastSmoothingBins);
+  if (spread_bins > kMostSmoothingBins) spread_bins = kLeastSmoothingBins;
   for (std::size_t i = 0; i < smoothing.size(); ++i) {
     const double spreads = static_cast<double>(i + 1) / spread_bins;
     smoothing[i] = static_cast<float>(std::exp(-spreads * spreads / 2));

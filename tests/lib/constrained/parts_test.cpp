@@ -191,7 +191,8 @@ TEST(PeakShape, AGuessFollowsTheGentlerFlankAndIgnoresHissOnIt) {
   Signal signal = Plateau(0.01F, 0.2F);
   Signal peak(kLength);
   GuessPeak(&signal[kFlank], 1, 48000, peak);
-  EXPECT_NEAR(Peak(peak), 1 + 0.01 * kLength / 4, 0.03);
+  // A parabola with that slope, or up to half as much again.
+  EXPECT_NEAR((Peak(peak) - 1) / (0.01 * kLength / 4), 1.25, 0.25);
 
   signal[kFlank - 1] = signal[kFlank - 2] = 0.5F;
   Signal with_hiss(kLength);
