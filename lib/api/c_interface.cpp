@@ -9,11 +9,11 @@
 
 using fsedeclip::Error;
 
-struct __attribute__((visibility("hidden"))) fsedeclip_settings {
+struct fsedeclip_settings {
   fsedeclip::Settings values;
 };
 
-struct __attribute__((visibility("hidden"))) fsedeclip_declipper {
+struct fsedeclip_declipper {
   fsedeclip_declipper(fsedeclip::Declipper configured, int channel_count)
       : stream(std::move(configured)),
         channels(channel_count),

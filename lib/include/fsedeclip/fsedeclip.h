@@ -12,6 +12,13 @@
 
 #include <stddef.h>
 
+/* Finds the clipped peaks in one stream and rebuilds them. The output does not depend on the sizes
+ * of the calls, and is always finite. */
+typedef struct fsedeclip_declipper fsedeclip_declipper;
+
+/* A value for every setting. */
+typedef struct fsedeclip_settings fsedeclip_settings;
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -29,8 +36,6 @@ const char* fsedeclip_setting_name(size_t index);
 const char* fsedeclip_preset_name(size_t index);
 const char* fsedeclip_statistic_name(size_t index);
 
-typedef struct fsedeclip_settings fsedeclip_settings;
-
 /* The defaults, or null if memory has run out. */
 fsedeclip_settings* fsedeclip_settings_create(void);
 /* Accepts null. */
@@ -46,10 +51,6 @@ fsedeclip_error fsedeclip_settings_set_text(fsedeclip_settings* settings, const 
                                             const char* text);
 fsedeclip_error fsedeclip_settings_get(const fsedeclip_settings* settings, const char* name,
                                        double* value);
-
-/* Finds the clipped peaks in one stream and rebuilds them. The output does not depend on the sizes
- * of the calls, and is always finite. */
-typedef struct fsedeclip_declipper fsedeclip_declipper;
 
 /* Copies `settings`, or takes the defaults for null. On a fault, *declipper becomes null.
  * All work is done on the caller's thread, unless "n-threads" is 2 or more: then the calls that
