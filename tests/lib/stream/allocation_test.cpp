@@ -69,6 +69,12 @@ TEST(Allocation, TheCounterSeesNewFftwAndOtherThreads) {
   EXPECT_GT(AllocationCount(), before);
 }
 
+TEST(Allocation, NoneAtTheLowestAndHighestRate) {
+  for (const int rate_hz : {kRateHzRange.min, kRateHzRange.max}) {
+    ExpectNoAllocation({.rate_hz = rate_hz, .lookahead_ms = 5, .quality = 0});
+  }
+}
+
 TEST(Allocation, NoneInTheConstrainedMethodAtAnyRateOrLookahead) {
   for (const int rate_hz :
        {8000, 11025, 16000, 22050, 32000, 44100, 48000, 88200, 96000, 176400, 192000}) {
