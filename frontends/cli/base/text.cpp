@@ -3,6 +3,7 @@
 
 #include <glib.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 
@@ -44,8 +45,11 @@ std::string ExtensionOf(const std::string& path) {
 }
 
 bool IsListed(std::string_view word, std::string_view list) {
-  return word.find(' ') == std::string_view::npos &&
-         (" " + std::string(list) + " ").find(" " + std::string(word) + " ") != std::string::npos;
+  for (std::size_t begin = 0, end = 0; begin < list.size(); begin = end + 1) {
+    end = std::min(list.find(' ', begin), list.size());
+    if (list.substr(begin, end - begin) == word) return true;
+  }
+  return false;
 }
 
 std::string Fixed(double value, int decimals) {
