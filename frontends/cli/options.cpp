@@ -219,7 +219,9 @@ class Parser {
 };
 
 void CheckOutputKind(const Container* container, const std::string& name, const Options& options) {
-  Require(container != nullptr, name + ": unknown output format; use " + kOutputExtensions);
+  if (container == nullptr) {
+    throw Failure(ExitCode::kUsage, name + ": unknown output format; use " + kOutputExtensions);
+  }
   Require(!options.float_output || container->holds_floats(),
           "--float needs WAV, W64, AIFF or CAF output, not " + name);
   Require(options.bits_per_second == 0 || !container->is_always_lossless(),
