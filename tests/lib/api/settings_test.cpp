@@ -111,7 +111,7 @@ TEST(Settings, StatisticsByNameAreThoseOfTheStructure) {
   Declipper declipper;
   ASSERT_EQ(declipper.Configure(Settings(Config{.rate_hz = 16000})), Error::kNone);
   Signal input = Clipped(Scaled(Speech(16000, 0.5, 1), 2), 1);
-  std::fill_n(&input[7000], 600, 1.0F);
+  std::fill_n(&input[4500], 3000, 1.0F);
   Process(declipper, 1, input);
 
   const Statistics expected = declipper.statistics();
