@@ -33,9 +33,9 @@ constexpr float kDraftSay = 0.03F;
 constexpr double kLeastDraftedShare = 0.5;
 // A long block has as much say as the short ones at this steadiness; the power makes the choice
 // nearly a switch. Under the least say it is not worth solving.
-constexpr double kEvenSteadiness = 1.05;
+constexpr double kEvenSteadiness = 1.02;
 constexpr double kSteadinessPower = 10;
-constexpr double kLeastSay = 0.2;
+constexpr double kLeastSay = 0.5;
 constexpr double kMostSay = 8;
 // With less lost than this the neighbours tell most, and a long block's say falls in proportion.
 constexpr double kSparseShare = 0.02;

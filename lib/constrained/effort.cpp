@@ -40,9 +40,10 @@ constexpr Slide kExtraCareShare{0.1, 0.5};
 constexpr double kLeastShrunkShare = 0.3;
 constexpr double kShrinkingSteps = 90;
 // After the most shrinking, the solve has this share of its rounds and of its floor's fall left.
-constexpr double kShrunkRoundsShare = 0.15;
+constexpr double kShrunkRoundsShare = 0.3;
 constexpr double kShrunkFallShare = 0.3;
-constexpr double kLongRoundsShare = 0.6;
+// Without shrinking, it has this share of the rounds: each costs several times a short block's.
+constexpr double kLongRoundsShare = 0.7;
 
 double DecadesDown(double decades) { return std::pow(10.0, -decades); }
 double Heaviness(double lost_share) { return std::min(lost_share / kHeavyShare, 1.0); }

@@ -11,8 +11,8 @@ namespace fsedeclip {
 namespace {
 
 // The threshold falls through these decades under the strongest bin. The solver finds the rest.
-constexpr double kFirstDecades = 3;
-constexpr double kLastDecades = 4.3;
+constexpr double kFirstDecades = 3.3;
+constexpr double kLastDecades = 4.6;
 
 }  // namespace
 
