@@ -22,6 +22,7 @@ constexpr double kSeconds = 4;
 // A 99.9th percentile needs a thousand buffers.
 constexpr double kLiveSeconds = 10;
 constexpr double kLeastRunSeconds = 0.2;
+constexpr int kUnrelatedFrames = 23003;  // Half a second at 48 kHz.
 
 using Source = std::function<Signal()>;
 
@@ -92,10 +93,18 @@ void AddInputs(const std::string& group, const Config& config, double seconds) {
   }
 }
 
-// Every case repeats the same sound, so that only the size differs.
-void AddScaling(const std::string& name, int rate_hz, int channels, int repeats) {
+// Every case repeats the same sound, so that only the size differs. Each channel is later than the
+// one before: by a few frames it is related to it, by none identical.
+void AddScaling(const std::string& name, int rate_hz, int channels, int repeats,
+                int delay_frames = kUnrelatedFrames) {
   Add("scaling/" + name, {.rate_hz = rate_hz, .channels = channels, .threads = 1}, [=] {
-    const Signal once = Interleaved(std::vector(channels, TypicalMusic(rate_hz, kSeconds)));
+    std::vector tracks(1, TypicalMusic(rate_hz, kSeconds));
+    while (std::ssize(tracks) < channels) {
+      Signal later = tracks.back();
+      std::ranges::rotate(later, later.end() - delay_frames);
+      tracks.push_back(later);
+    }
+    const Signal once = Interleaved(tracks);
     Signal input;
     for (int i = 0; i < repeats; ++i) input.insert(input.end(), once.begin(), once.end());
     return input;
@@ -111,7 +120,7 @@ Signal StereoMusic(int rate_hz, double seconds) {
 }
 
 void AddThreads(const std::string& name, Method method) {
-  for (const int threads : {1, 2}) {
+  for (const int threads : {0, 1, 2}) {
     const Config config{
         .channels = 2, .method = method, .threads = threads, .controls = {.threshold = kClipLevel}};
     Add("threads/" + name + "/" + std::to_string(threads), config,
@@ -132,6 +141,10 @@ void RegisterStreamBenchmarks() {
   AddScaling("192khz", 192000, 1, 1);
   AddScaling("2_channels", 48000, 2, 1);
   AddScaling("8_channels", 48000, 8, 1);
+  AddScaling("64_channels", 48000, 64, 1);
+  AddScaling("2_related_channels", 48000, 2, 1, 5);
+  AddScaling("64_related_channels", 48000, 64, 1, 5);
+  AddScaling("2_identical_channels", 48000, 2, 1, 0);
   AddScaling("8_lengths", 48000, 1, 8);
 }
 

@@ -19,7 +19,7 @@ LEAST_RISE_DB = 0.1
 
 def _raised_shares(declippers: Sequence[Declipper], audio: Audio) -> list[float]:
     before = np.abs(audio.samples)
-    level = np.sort(before, axis=None)[-(audio.rate_hz // 1000) :][0]
+    level = np.sort(before, axis=None)[max(before.size - 1 - audio.rate_hz // 1000, 0)]
     tops = before >= level * 10 ** (-TOPS_WITHIN_DB / 20)
     least = before[tops] * 10 ** (LEAST_RISE_DB / 20)
     outputs = (declipper.run(audio, limiter="false")[0] for declipper in declippers)

@@ -87,7 +87,8 @@ def _recognise(model: Path, recordings: Sequence[Audio]) -> list[list[str]]:
         (folder / "list").write_text("".join(f"{index}\n" for index in range(len(recordings))))
         programs.run(
             [
-                *"pocketsphinx_batch -adcin yes -cepdir . -cepext .raw -ctl list -hyp heard".split(),
+                "pocketsphinx_batch",
+                *"-adcin yes -cepdir . -cepext .raw -ctl list -hyp heard".split(),
                 *["-hmm", str(model / "en-us"), "-lm", str(model / "en-us.lm.bin")],
                 *["-dict", str(model / "cmudict-en-us.dict")],
             ],
