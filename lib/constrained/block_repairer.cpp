@@ -38,7 +38,7 @@ constexpr double kSteadinessPower = 10;
 constexpr double kLeastSay = 0.5;
 constexpr double kMostSay = 8;
 // With less lost than this the neighbours tell most, and a long block's say falls in proportion.
-constexpr double kSparseShare = 0.02;
+constexpr double kSparseShare = 0.01;
 
 // A partner helps if it leaves no more than this share of a block's power unexplained, and has as
 // much say as the channel alone at the second figure.

@@ -42,8 +42,6 @@ constexpr double kShrinkingSteps = 90;
 // After the most shrinking, the solve has this share of its rounds and of its floor's fall left.
 constexpr double kShrunkRoundsShare = 0.3;
 constexpr double kShrunkFallShare = 0.3;
-// Without shrinking, it has this share of the rounds: each costs several times a short block's.
-constexpr double kLongRoundsShare = 0.7;
 
 double DecadesDown(double decades) { return std::pow(10.0, -decades); }
 double Heaviness(double lost_share) { return std::min(lost_share / kHeavyShare, 1.0); }
@@ -78,8 +76,7 @@ LongEffort ChooseLongEffort(int quality, double lost_share) {
   const double care = std::exp2(Doublings(quality));
   const double shrunk = std::max(lost_share - kLeastShrunkShare, 0.0) / (1 - kLeastShrunkShare);
   const double trust = std::sqrt(shrunk);
-  Effort solve =
-      EffortFor(care, lost_share, std::lerp(kLongRoundsShare, kShrunkRoundsShare, trust));
+  Effort solve = EffortFor(care, lost_share, std::lerp(1.0, kShrunkRoundsShare, trust));
   solve.first_floor *= std::pow(solve.last_floor / solve.first_floor,
                                 static_cast<float>(trust * (1 - kShrunkFallShare)));
   return {static_cast<int>(std::lround(kShrinkingSteps * care * shrunk)), solve};
