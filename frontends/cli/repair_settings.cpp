@@ -51,10 +51,10 @@ Settings LoadPreset(const std::string& name) {
   // An installed file may be from another release, whose copies of our presets are stale.
   if (const auto found = saved.find(name);
       found != saved.end() && !(is_built_in && found->second.is_installed)) {
+    const std::string origin = " in the preset " + name + " of " + found->second.path;
     for (const auto& [setting, value] : found->second.values) {
       if (settings.Get(setting)) {
-        Apply(settings,
-              {setting + " in the preset " + name + " of " + found->second.path, setting, value});
+        Apply(settings, {setting + origin, setting, value});
       }
     }
   } else if (settings.LoadPreset(name) != Error::kNone) {
