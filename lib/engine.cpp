@@ -45,7 +45,8 @@ Frame OutputFrames(const Timing& timing, Frame capacity_frames) {
 
 Frame ChannelFrames(const Config& config, const Timing& timing, Frame capacity_frames) {
   const Frame history_frames =
-      std::max(timing.history_frames, Detector::HistoryFrames(config.rate_hz));
+      std::max({timing.history_frames, Detector::HistoryFrames(config.rate_hz),
+                LearnedStage::HistoryFrames(config.rate_hz)});
   return std::max(history_frames + timing.hop_frames + timing.pending_frames + 1,
                   OutputFrames(timing, capacity_frames));
 }
@@ -59,6 +60,7 @@ Engine::Engine(const EngineConfig& config)
       timing_(PlanMethod(config, Latency(config) - limiter_frames_)),
       capacity_frames_(Latency(config) + kBatchFrames),
       pool_(ThreadCount(config)),
+      learned_(config, timing_, pool_.threads()),
       method_(MakeMethod(config, timing_, pool_.threads())),
       output_(config, limiter_frames_, OutputFrames(timing_, capacity_frames_)),
       levels_(config.channels) {
@@ -141,19 +143,23 @@ void Engine::RunStep() {
   const bool bypassed = output_.IsBypassedFrom(std::max<Frame>(step.due_begin, 0));
 
   for (std::size_t index = 0; index < channels_.size(); ++index) {
+    detectors_[index].Detect(channels_[index], step, config_.controls);
+  }
+  learned_.Propose(channels_, step, config_.controls, pool_);
+  for (std::size_t index = 0; index < channels_.size(); ++index) {
+    for (const Levels& found : {learned_.levels(index), detectors_[index].levels()}) {
+      if (found.positive != 0) levels_[index].positive = found.positive;
+      if (found.negative != 0) levels_[index].negative = found.negative;
+    }
     Channel& channel = channels_[index];
-    detectors_[index].Detect(channel, step, config_.controls);
-    const Levels found = detectors_[index].levels();
-    if (found.positive != 0) levels_[index].positive = found.positive;
-    if (found.negative != 0) levels_[index].negative = found.negative;
-
     LeaveLongPlateausAlone(channel, step, config_.rate_hz);
     if (bypassed) {
       std::ranges::fill(channel.outcomes.Span(step.due_begin, step.end), Outcome::kLeftAlone);
     }
   }
-  statistics_.failed_solves +=
-      method_->Repair(channels_, step, static_cast<float>(config_.controls.max_peak), pool_);
+  const auto max_peak = static_cast<float>(config_.controls.max_peak);
+  statistics_.failed_solves += method_->Repair(channels_, step, max_peak, pool_);
+  learned_.Finish(channels_, step, max_peak);
   output_.Accept(channels_, step);
 }
 
@@ -163,6 +169,7 @@ void Engine::Reset() {
   if (appended_ == 0) return;
   for (Channel& channel : channels_) channel.Reset();
   for (Detector& detector : detectors_) detector.Reset();
+  learned_.Reset();
   output_.Reset();
   pushed_ = 0;
   appended_ = 0;

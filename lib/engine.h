@@ -13,6 +13,7 @@
 #include "core/thread_pool.h"
 #include "detect/detector.h"
 #include "fsedeclip/declipper.h"
+#include "learned/learned_stage.h"
 #include "output/output_stage.h"
 
 namespace fsedeclip {
@@ -53,6 +54,7 @@ class Engine {
   ThreadPool pool_;
   std::vector<Channel> channels_;
   std::vector<Detector> detectors_;
+  LearnedStage learned_;
   std::unique_ptr<RepairMethod> method_;
   OutputStage output_;
 

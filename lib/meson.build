@@ -13,6 +13,7 @@ subdir('core')
 subdir('detect')
 subdir('fse')
 subdir('constrained')
+subdir('learned')
 subdir('output')
 subdir('offline')
 

@@ -45,6 +45,8 @@ constexpr double kSparseShare = 0.01;
 constexpr float kMostUnexplained = 0.7F;
 constexpr float kEvenUnexplained = 0.8F;
 constexpr float kUnexplainedPower = 2;
+// Under this, the partner knows more than the network can guess.
+constexpr float kTellingUnexplained = 0.1F;
 constexpr float kMostJointSay = 1e7F;
 // A partner that explains the clipped input this much better than the repair is a copy of it.
 constexpr float kCopyRatio = 0.9F;
@@ -121,6 +123,8 @@ bool BlockRepairer::RepairWith(const Partner& partner, const BlockJob& job, Chan
     if (turn >= kMostTurns || !(unexplained < kTurnProgress * before)) break;
   }
   if (!Unwindow(shape)) return false;
+
+  if (unexplained < kTellingUnexplained) channel.partnered_end = job.end();
 
   // Says add as the inverses of variances do.
   const float variance =

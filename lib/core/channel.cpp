@@ -81,6 +81,8 @@ void Channel::Reset() {
   estimate.Reset();
   outcomes.Reset();
   marked_end = 0;
+  exact_end = 0;
+  partnered_end = 0;
 }
 
 void Channel::MarkClipped(Frame frame, Mark side, float bound) {
@@ -91,8 +93,7 @@ void Channel::MarkClipped(Frame frame, Mark side, float bound) {
     marked_end = std::max(marked_end, frame + 1);
   }
   bounds[frame] = bound;
-  estimate[frame] = side == Mark::kClippedHigh ? std::max(estimate[frame], bound)
-                                               : std::min(estimate[frame], bound);
+  estimate[frame] = BeyondBound(frame, estimate[frame]);
 }
 
 void Channel::Correct(Frame frame, float offset) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -11,7 +12,7 @@ namespace fsedeclip {
 // What detection knows of a sample.
 enum class Mark : std::uint8_t {
   kValid,
-  kCorrected,    // Wrong, but the true value is known.
+  kCorrected,    // Wrong, but what to add is known.
   kClippedHigh,  // The true value is at or above the bound.
   kClippedLow,   // The true value is at or below the bound.
   kNotFinite,    // The true value could be anything.
@@ -19,6 +20,10 @@ enum class Mark : std::uint8_t {
 
 // Whether the repair method has to find the value.
 constexpr bool IsLost(Mark mark) { return mark >= Mark::kClippedHigh; }
+
+constexpr bool IsClipped(Mark mark) {
+  return mark == Mark::kClippedHigh || mark == Mark::kClippedLow;
+}
 
 // What became of a lost sample.
 enum class Outcome : std::uint8_t {
@@ -59,6 +64,12 @@ struct Channel {
     }
   }
 
+  // The value nearest to `value` that a clipped sample can have had.
+  [[nodiscard]] float BeyondBound(Frame frame, float value) const {
+    return marks[frame] == Mark::kClippedHigh ? std::max(value, bounds[frame])
+                                              : std::min(value, bounds[frame]);
+  }
+
   // What goes out for a frame that is due, before gain and limiter.
   [[nodiscard]] bool IsRepaired(Frame frame) const {
     return marks[frame] == Mark::kCorrected || outcomes[frame] == Outcome::kRebuilt;
@@ -71,7 +82,9 @@ struct Channel {
   RingBuffer<float> bounds;    // Of a clipped sample; for a corrected one, its offset.
   RingBuffer<float> estimate;  // The best value so far. Repair methods write it where IsLost().
   RingBuffer<Outcome> outcomes;
-  Frame marked_end = 0;  // Every mark from here on is kValid, so searches can stop.
+  Frame exact_end = 0;      // Up to here detection knows what happened, and the network has no say.
+  Frame partnered_end = 0;  // Up to here another channel has lately told what was lost.
+  Frame marked_end = 0;     // Every mark from here on is kValid, so searches can stop.
 };
 
 }  // namespace fsedeclip

@@ -36,6 +36,12 @@ class RingBuffer {
 
   void ExtendWith(Frame frames, T value) { std::ranges::fill(Extend(frames), value); }
 
+  // Moves on without writing. What is kept is then stale, until the caller has replaced it.
+  void SkipTo(Frame end) {
+    begin_ += end - end_;
+    end_ = end;
+  }
+
   void Reset() {
     begin_ = -kept_frames_;
     end_ = 0;

@@ -57,20 +57,22 @@ void Detector::Detect(Channel& channel, const Step& step, const Controls& contro
   const auto sensitivity = static_cast<float>(controls.sensitivity);
   const float ceiling = saturation_.Undo(channel, step, IsAutomatic() ? sensitivity : 0);
   if (saturation_.IsEngaged()) {
+    channel.exact_end = step.end;
     if (ceiling > 0) levels_ = {ceiling, -ceiling};
     sides_ = {Side(rate_hz_), Side(rate_hz_)};
     examined_end_ = step.audio_end;
     return;
   }
-  Examine(channel, traces, step, sensitivity);
+  Examine(channel, traces, step);
+  const bool unwrapped = levels_.positive != 0 || levels_.negative != 0;
+  if (unwrapped) channel.exact_end = step.end + HistoryFrames(rate_hz_);
   const float upper = MarkSide(sides_[0], traces[0], step);
   const float lower = MarkSide(sides_[1], traces[1], step);
   if (upper != 0) levels_.positive = upper;
   if (lower != 0) levels_.negative = -lower;
 }
 
-void Detector::Examine(Channel& channel, const Traces& traces, const Step& step,
-                       float sensitivity) {
+void Detector::Examine(Channel& channel, const Traces& traces, const Step& step) {
   const bool draining = step.audio_end < step.end;
   const Frame end = step.audio_end - (draining ? 0 : FlankFrames(rate_hz_));
   while (examined_end_ < end) {
@@ -80,8 +82,8 @@ void Detector::Examine(Channel& channel, const Traces& traces, const Step& step,
     const Extremes lately = envelope_.Follow(now, examined_end_ - begin);
     const Stretch upper{begin, examined_end_, now.highest, lately.highest, lately.lowest};
     const Stretch lower{begin, examined_end_, -now.lowest, -lately.lowest, -lately.highest};
-    ExamineSide(0, traces[0], upper, sensitivity);
-    ExamineSide(1, traces[1], lower, sensitivity);
+    if (sides_[0].threshold == 0) sides_[0].flat.Examine(traces[0], upper, sides_[1].flat);
+    if (sides_[1].threshold == 0) sides_[1].flat.Examine(traces[1], lower, sides_[0].flat);
     sides_[0].flat.Mirror(traces[0], examined_end_, sides_[1].flat);
     sides_[1].flat.Mirror(traces[1], examined_end_, sides_[0].flat);
 
@@ -93,30 +95,14 @@ void Detector::Examine(Channel& channel, const Traces& traces, const Step& step,
   }
 }
 
-void Detector::ExamineSide(std::size_t index, const Trace& trace, const Stretch& stretch,
-                           float sensitivity) {
-  Side& side = sides_[index];
-  const Side& opposite = sides_[1 - index];
-  if (side.threshold > 0) return;
-  side.flat.Examine(trace, stretch, opposite.flat);
-  side.peaks.Scan(trace, stretch, side.rough.IsHeldAt(stretch.begin), [&](const Peak& peak) {
-    if (side.flat.Explains(trace, peak.frame) && side.rough.YieldsTo(peak)) return;
-    side.rough.Examine(trace, peak, opposite.rough, sensitivity);
-  });
-}
-
 // Returns the level at which it marked, or 0.
 float Detector::MarkSide(Side& side, const Trace& trace, const Step& step) {
   if (side.threshold > 0) {
     side.flat = FlatRail(rate_hz_);
-    side.rough.Forget();
     return MarkBeyond(trace, step.new_begin, side.threshold) ? side.threshold : 0;
   }
   side.flat.MarkUpTo(trace, trace.end());
-  side.rough.MarkUpTo(trace, trace.end());
-  const float flat_level = side.flat.TakeMarkedLevel();
-  const float rough_level = side.rough.TakeMarkedLevel();
-  return rough_level != 0 ? rough_level : flat_level;
+  return side.flat.TakeMarkedLevel();
 }
 
 }  // namespace fsedeclip

@@ -7,15 +7,14 @@
 #include "core/step.h"
 #include "detect/envelope.h"
 #include "detect/flat_rail.h"
-#include "detect/peak_finder.h"
-#include "detect/rough_rail.h"
 #include "detect/soft_saturation.h"
 #include "detect/wrap_around.h"
 #include "fsedeclip/declipper.h"
 
 namespace fsedeclip {
 
-// Marks the damaged samples of one channel. It adds no delay of its own: it may revise its marks
+// Marks the samples of one channel whose damage can be told exactly: flat clipping, wrap-around and
+// soft saturation. It adds no delay of its own: it may revise its marks
 // for as long as their frames are pending. Only the constructor allocates.
 class Detector {
  public:
@@ -33,18 +32,14 @@ class Detector {
  private:
   // What is known of the upper or the lower side.
   struct Side {
-    explicit Side(int rate_hz) : flat(rate_hz), rough(rate_hz) {}
+    explicit Side(int rate_hz) : flat(rate_hz) {}
 
     FlatRail flat;
-    PeakFinder peaks;
-    RoughRail rough;
     float threshold = 0;  // Given by the user; 0 leaves the side to detection.
   };
   using Traces = std::array<Trace, 2>;
 
-  void Examine(Channel& channel, const Traces& traces, const Step& step, float sensitivity);
-  void ExamineSide(std::size_t index, const Trace& trace, const Stretch& stretch,
-                   float sensitivity);
+  void Examine(Channel& channel, const Traces& traces, const Step& step);
   [[nodiscard]] bool IsAutomatic() const { return sides_[1].threshold == 0; }
   float MarkSide(Side& side, const Trace& trace, const Step& step);
 

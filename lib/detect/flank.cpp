@@ -16,10 +16,11 @@ constexpr Frame kTopFramesPerEdgeFrame = 20;
 constexpr Frame kLandingFrames = 3;
 constexpr float kLandingTolerance = 0.2F;  // Of the fall: ringing.
 constexpr float kTreadTolerance = 0.03F;   // Of the step.
-// A sine has to be clipped to under a third of its height to swing as fast as this.
-constexpr Frame kTopFramesPerSwingFrame = 5;
-constexpr Frame kTreadPerFlank = 2;  // A round valley does not stay down for so long.
-constexpr float kFullSwing = 0.8F;
+// Beside a top this long, a fall by less than this share of the level is other sound on a slow
+// flank, unless rounding has left a long tread there too.
+constexpr Frame kLongTopFrames = 32;
+constexpr float kLeastFall = 0.5F;
+constexpr Frame kLongTreadFrames = 4;
 
 // How far the signal gets under `corner`, the top's outermost frame, within `reach` frames.
 // `outwards` is +1 or -1.
@@ -31,12 +32,13 @@ float Fall(const Trace& trace, Frame corner, Frame outwards, Frame reach) {
   return trace[corner] - bottom;
 }
 
-bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames) {
+bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames,
+             float least_fall) {
   const auto at = [&](Frame distance) { return trace.Clamped(corner + outwards * distance); };
   const float top = at(0);
   // The corner may be a frame or two short of the edge.
   const float fall = Fall(trace, corner, outwards, 2 * edge_frames + kLandingFrames);
-  if (fall == 0) return false;
+  if (fall <= least_fall) return false;
 
   Frame distance = 1;
   Frame on_the_way = 0;
@@ -51,31 +53,12 @@ bool IsCliff(const Trace& trace, Frame corner, Frame outwards, Frame edge_frames
 }
 
 // One step down to a flat tread: rounding, a repeated sample or an edit.
-bool IsStair(const Trace& trace, Frame corner, Frame outwards) {
+bool IsStair(const Trace& trace, Frame corner, Frame outwards, float least_fall) {
   const float tread = trace.Clamped(corner + outwards);
-  return std::abs(trace.Clamped(corner + 2 * outwards) - tread) <=
-         kTreadTolerance * (trace[corner] - tread);
-}
-
-// Whether the fall is over almost as soon as it began, as when a square wave rides on other sound.
-bool LevelsOff(const Trace& trace, Frame corner, Frame outwards, Frame top_frames) {
-  const Frame distance = top_frames / kTopFramesPerSwingFrame;
-  if (distance <= kEdgeFrames) return false;
-  const float early = trace[corner] - trace.Clamped(corner + outwards * distance);
-  const float late = trace[corner] - trace.Clamped(corner + outwards * 2 * distance);
-  return std::abs(late - early) < kLandingTolerance * early;
-}
-
-// Whether the flank ends on another flat stretch in mid-range, as in a chord of square waves.
-bool LandsOnTread(const Trace& trace, Frame corner, Frame outwards, Frame top_frames, float range) {
-  const auto at = [&](Frame distance) { return trace.Clamped(corner + outwards * distance); };
-  Frame landing = kEdgeFrames;
-  while (landing < top_frames && at(landing + 1) < at(landing)) ++landing;
-  const float fall = at(0) - at(landing);
-  if (fall < (1 - kFullSwing) * range || fall > kFullSwing * range) return false;
-  const Frame tread_frames = std::max(top_frames / 2, kTreadPerFlank * landing);
-  for (Frame distance = landing; distance <= landing + tread_frames; ++distance) {
-    if (std::abs(at(distance) - at(landing)) > kLandingTolerance * fall) return false;
+  const Frame tread_frames = trace[corner] - tread < least_fall ? kLongTreadFrames : 2;
+  for (Frame distance = 2; distance <= tread_frames; ++distance) {
+    const float slip = std::abs(trace.Clamped(corner + distance * outwards) - tread);
+    if (slip > kTreadTolerance * (trace[corner] - tread)) return false;
   }
   return true;
 }
@@ -83,19 +66,18 @@ bool LandsOnTread(const Trace& trace, Frame corner, Frame outwards, Frame top_fr
 }  // namespace
 
 bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz) {
+  const Frame frames = end - begin;
   const Frame edge_frames =
-      std::max(kEdgeFrames * Oversampling(rate_hz), (end - begin) / kTopFramesPerEdgeFrame);
-  return IsStair(trace, begin, -1) || IsStair(trace, end - 1, 1) ||
-         (IsCliff(trace, begin, -1, edge_frames) && IsCliff(trace, end - 1, 1, edge_frames));
+      std::max(kEdgeFrames * Oversampling(rate_hz), frames / kTopFramesPerEdgeFrame);
+  const float least_fall = frames >= kLongTopFrames ? kLeastFall * std::abs(trace[begin]) : 0;
+  return IsStair(trace, begin, -1, least_fall) || IsStair(trace, end - 1, 1, least_fall) ||
+         (IsCliff(trace, begin, -1, edge_frames, least_fall) &&
+          IsCliff(trace, end - 1, 1, edge_frames, least_fall));
 }
 
-bool IsSquare(const Trace& trace, Frame begin, Frame end, float range, int rate_hz) {
-  const Frame distance = std::max(kEdgeFrames, (end - begin) / kTopFramesPerSwingFrame);
-  const float fall = std::max(Fall(trace, begin, -1, distance), Fall(trace, end - 1, 1, distance));
-  return fall > kFullSwing * range || HasCliff(trace, begin, end, rate_hz) ||
-         (LevelsOff(trace, begin, -1, end - begin) && LevelsOff(trace, end - 1, 1, end - begin)) ||
-         LandsOnTread(trace, begin, -1, end - begin, range) ||
-         LandsOnTread(trace, end - 1, 1, end - begin, range);
+float MissingHeight(Frame top_frames, float distance, float depth) {
+  const float half = static_cast<float>(top_frames) / 2;
+  return depth * half * half / (distance * (2 * half + distance));
 }
 
 }  // namespace fsedeclip

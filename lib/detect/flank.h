@@ -16,7 +16,8 @@ constexpr Frame FlankFrames(int rate_hz) { return 8 * Oversampling(rate_hz); }
 // pulses and edits do. A clipped peak is approached by a slope.
 bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz);
 
-// The same for a top that may have been filtered, in a wave that spans `range`.
-bool IsSquare(const Trace& trace, Frame begin, Frame end, float range, int rate_hz);
+// The height of a parabola above a chord of `top_frames`, if it is `depth` under that chord at
+// `distance` frames beyond its end.
+float MissingHeight(Frame top_frames, float distance, float depth);
 
 }  // namespace fsedeclip

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "detect/flank.h"
-#include "detect/plateau.h"
 #include "detect/quantiser.h"
+#include "detect/short_top.h"
 
 namespace fsedeclip {
 namespace {
@@ -24,6 +24,8 @@ constexpr float kTouchCost = 1;
 constexpr float kSharpTouchCost = 0.2F;
 constexpr float kSharpDrop = 0.05F;  // Of the level, to both neighbours.
 constexpr float kRunCost = 2;
+constexpr Frame kFewestHissFrames = 4;
+constexpr float kMostHiss = 0.25F;  // Of the level.
 // Of the level. A fast limiter may shave this much off a peak, which then counts as a touch.
 constexpr float kShavedHeight = 0.015F;
 // Corroboration, each for a coincidence that is rare in audio that never met a ceiling.
@@ -31,8 +33,17 @@ constexpr float kRepeatEvidence = 4;
 constexpr float kMirrorEvidence = 4;
 constexpr float kFullScaleEvidence = 7;
 
-constexpr float kDitherDepth = 0.003F;  // Of the level.
-constexpr int kMostLead = 50;
+// A short top that a predictor would raise by z deviations gives this times log(1 + (z / 2.5)^2).
+constexpr float kShortfallEvidence = 4;
+constexpr float kShortfallScale = 2.5F;
+constexpr float kLeastDeviations = 2;
+constexpr float kLeastSteepDeviations = 4;  // For a top that might be a pulse.
+constexpr float kTouchShare =
+    0.7F;                         // Of that, for one sample: a limiter repeats its value for free.
+constexpr float kHopeless = -10;  // Evidence under which a level is not worth a predictor.
+constexpr float kSameFlanks = 0.001F;  // Of the level.
+constexpr float kPileEvidence = 1;
+
 constexpr float k16BitStep = 1.0F / 32768;
 
 // The steepest that the flanks of a round top can be, in steps per frame, if rounding flattens
@@ -50,16 +61,6 @@ bool Mirrors(float level, float other) {
 bool FlatRail::IsProven() const { return rail_.evidence >= kProof; }
 
 bool FlatRail::IsCertain() const { return rail_.evidence >= kCertainty; }
-
-bool FlatRail::Explains(const Trace& trace, Frame peak) {
-  if (!IsProven() || trace[peak] != rail_.level) return false;
-  const float near = rail_.level - kDitherDepth * std::abs(rail_.level);
-  for (Frame frame = peak; frame < trace.end() && trace[frame] >= near; ++frame) {
-    rail_.lead += trace[frame] == rail_.level ? 1 : -1;
-  }
-  rail_.lead = std::clamp(rail_.lead, -kMostLead, kMostLead);
-  return rail_.lead >= 0;
-}
 
 float FlatRail::TakeMarkedLevel() { return std::exchange(marked_level_, 0.0F); }
 
@@ -95,7 +96,22 @@ void FlatRail::Exceed(const Trace& trace, Frame frame) {
 void FlatRail::Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite) {
   const float level = trace[begin];
   if (level == rail_.level && IsCertain()) return;
-  const float evidence = RunEvidence(trace, begin, end);
+  float evidence = RunEvidence(trace, begin, end);
+  // A lone sample is not worth a predictor until its value comes again.
+  const Hypothesis& known = level == rail_.level ? rail_ : candidate_;
+  const bool repeats = level == known.level || Mirrors(level, opposite.candidate_.level);
+  const bool open =
+      level != known.level || (known.evidence > kHopeless && known.evidence < kProof + kGrace);
+  // A periodic wave repeats a top with its neighbours, which is no coincidence.
+  const float flanks = trace.Clamped(begin - 1) + trace.Clamped(end);
+  const float first_flanks = level == known.level ? known.flanks : opposite.candidate_.flanks;
+  const bool periodic = repeats && std::abs(flanks - first_flanks) < kSameFlanks * std::abs(level);
+  if (open && !periodic && (repeats || end - begin > 1)) {
+    float shortfall = ShortfallEvidence(trace, begin, end);
+    const Frame touch = level == candidate_.level ? std::exchange(candidate_.first_touch, -1) : -1;
+    if (trace.Contains(touch)) shortfall += ShortfallEvidence(trace, touch, touch + 1);
+    if (shortfall > 0) evidence = std::max(evidence, 0.0F) + shortfall;
+  }
   if (level == rail_.level) {
     const bool was_proven = IsProven();
     MarkUpTo(trace, end);
@@ -109,7 +125,8 @@ void FlatRail::Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail&
       candidate_.evidence -= std::max(evidence, 0.0F);
       return;
     }
-    candidate_ = {.level = level};
+    candidate_ = {
+        .level = level, .flanks = flanks, .first_touch = !repeats && end - begin == 1 ? begin : -1};
   }
   ++candidate_.hits;
   candidate_.evidence = std::max(candidate_.evidence + evidence, -kCertainty);
@@ -131,28 +148,55 @@ void FlatRail::Adopt(const Trace& trace, Frame now, float evidence) {
   RewindMarking(trace, now);
 }
 
+float FlatRail::ShortfallEvidence(const Trace& trace, Frame begin, Frame end) const {
+  if (end - begin > kLongestShortTop) return 0;
+  const float level = trace[begin];
+  const Shortfall shortfall = PredictShortfall(trace, begin, end);
+  const bool steep = HasCliff(trace, begin, end, rate_hz_);
+  if (shortfall.deviations < (steep ? kLeastSteepDeviations : kLeastDeviations) ||
+      shortfall.height < kShavedHeight * std::abs(level))
+    return 0;
+  // Coarse rounding takes as much off a top.
+  if (shortfall.height < 2 * QuantiserStep(trace, begin, end)) return 0;
+  const float scaled = shortfall.deviations / kShortfallScale;
+  return (end - begin == 1 ? kTouchShare : 1) * kShortfallEvidence * std::log1p(scaled * scaled);
+}
+
+float FlatRail::TouchEvidence(const Trace& trace, Frame frame) {
+  const float level = trace[frame];
+  const float before = trace.Clamped(frame - 1);
+  const float after = trace.Clamped(frame + 1);
+  if (level - std::max(before, after) <= kSharpDrop * std::abs(level)) return -kTouchCost;
+  if (level != candidate_.level && level != rail_.level) return -kSharpTouchCost;
+  // A tone piles up too, but between the same neighbours every time.
+  const float change = before + after - std::exchange(last_flanks_, before + after);
+  const bool varies = std::abs(change) > kSharpDrop * std::abs(level);
+  return varies && PilesUp(trace, frame) ? kPileEvidence : -kSharpTouchCost;
+}
+
 float FlatRail::RunEvidence(const Trace& trace, Frame begin, Frame end) {
   const Frame frames = end - begin;
+  if (frames == 1) return TouchEvidence(trace, begin);
   const float level = trace[begin];
   const float before = trace.Clamped(begin - 1);
   const float after = trace.Clamped(end);
-  if (frames == 1) {
-    const bool sharp = level - std::max(before, after) > kSharpDrop * std::abs(level);
-    return sharp ? -kSharpTouchCost : -kTouchCost;
-  }
   const float earlier = trace.Clamped(begin - 2);
   const float later = trace.Clamped(end + 1);
   if (HasCliff(trace, begin, end, rate_hz_)) return 0;
   // The nearest sample may lie anywhere under the level, so the slope is taken over two.
-  const float slope = (level - std::max(earlier, later)) / 2;
+  float slope = (level - std::max(earlier, later)) / 2;
+  // Under hiss that sample may be back on the level, but then its neighbour has left it by a leap.
+  const float leap = level - std::max(before, after);
+  if (frames >= kFewestHissFrames && leap < kMostHiss * std::abs(level))
+    slope = std::max(slope, leap / 2);
   if (MissingHeight(frames, 1.5F, 2 * slope) < kShavedHeight * std::abs(level)) return -kTouchCost;
 
   const float step = QuantiserStep(trace, begin, end);
   if (slope <= RoundTopSlope(frames) * step) return -kTouchCost;
   if (frames == 2) {
     // A synthetic peak between two samples makes them equal, and does so in every period.
-    const bool repeats = std::abs(before + after - last_pair_flanks_) <= 2 * step;
-    last_pair_flanks_ = before + after;
+    const bool repeats = std::abs(before + after - last_flanks_) <= 2 * step;
+    last_flanks_ = before + after;
     if (repeats || std::abs(before - after) <= 2 * step) return 0;
   }
   return static_cast<float>(frames - 1) * std::log(slope / (2 * step)) - kRunCost;

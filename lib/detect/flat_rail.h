@@ -22,8 +22,6 @@ class FlatRail {
   // Marks the samples on a proven rail that are not yet marked, up to `end`.
   void MarkUpTo(const Trace& trace, Frame end);
 
-  // Whether the top around `peak` lies on the proven rail, rather than rippling up to it.
-  bool Explains(const Trace& trace, Frame peak);
   // The level at which samples were marked since the last call, or 0.
   float TakeMarkedLevel();
 
@@ -32,7 +30,8 @@ class FlatRail {
     float level = std::numeric_limits<float>::infinity();
     float evidence = 0;
     int hits = 0;
-    int lead = 0;  // Samples on the level, less those just under it.
+    float flanks = 0;        // The sum of the two neighbours of its first top.
+    Frame first_touch = -1;  // A lone sample that has yet to be held against a predictor.
   };
 
   [[nodiscard]] bool IsProven() const;
@@ -40,6 +39,8 @@ class FlatRail {
   void Exceed(const Trace& trace, Frame frame);
   void Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite);
   float RunEvidence(const Trace& trace, Frame begin, Frame end);
+  [[nodiscard]] float ShortfallEvidence(const Trace& trace, Frame begin, Frame end) const;
+  float TouchEvidence(const Trace& trace, Frame frame);
   [[nodiscard]] float Corroboration(Frame run_frames, const FlatRail& opposite) const;
   void Adopt(const Trace& trace, Frame now, float evidence);
   void RewindMarking(const Trace& trace, Frame from);
@@ -47,7 +48,7 @@ class FlatRail {
   int rate_hz_;
   Hypothesis rail_;       // Has been proven, though it may have lapsed since.
   Hypothesis candidate_;  // The likeliest next one.
-  float last_pair_flanks_ = 0;
+  float last_flanks_ = 0;
   Frame last_proof_ = 0;
   Frame marked_end_ = 0;
   float marked_level_ = 0;

@@ -64,7 +64,8 @@ float QuantiserStep(const Trace& trace, Frame begin, Frame end) {
   }
   const float finest = kFinestStep * level;
   // A steady ramp has even gaps that are no grid. Its slopes differ by whole steps.
-  const bool ramp = count >= kFewestRampValues && slopes.highest < 1.5F * slopes.lowest;
+  const bool ramp =
+      count >= kFewestRampValues && slopes.highest > 0 && slopes.highest < 1.5F * slopes.lowest;
   const float spread = slopes.highest - slopes.lowest;
   const bool telling = spread > finest / 4 || slopes.highest * kFewestRampValues < level;
   float step = ramp && telling ? spread : level;

@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <fstream>
 #include <limits>
+#include <stdexcept>
 
 namespace fsedeclip::test {
 namespace {
@@ -39,6 +41,22 @@ Signal ClippedShare(int rate_hz, double seconds) {
   return ClipPercent(kSource(rate_hz, seconds), kPercent);
 }
 
+// A second-order high-pass filter at about 80 Hz, after which no plateau is flat.
+Signal LowCut(Signal signal, int rate_hz) {
+  for (int order = 0; order < 2; ++order) {
+    float low = 0;
+    for (float& sample : signal) {
+      low += 500 / static_cast<float>(rate_hz) * (sample - low);
+      sample -= low;
+    }
+  }
+  return signal;
+}
+
+Signal RoughMusic(int rate_hz, double seconds) {
+  return LowCut(ClippedShare<MusicOf, 50>(rate_hz, seconds), rate_hz);
+}
+
 template <int kFrequencyHz, int kGain>
 Signal ClippedTone(int rate_hz, double seconds) {
   return Overdriven(Sine(rate_hz, seconds, kFrequencyHz, 1), kGain);
@@ -63,7 +81,7 @@ Signal Denormals(int rate_hz, double seconds) {
   return Scaled(WhiteNoise(rate_hz, seconds), 1e-39);
 }
 
-constexpr std::array<Input, 14> kHardInputs{{
+constexpr std::array<Input, 15> kHardInputs{{
     {"square_100hz", ClippedTone<101, 1000000>, true},
     {"square_3khz", ClippedTone<3001, 1000000>},
     {"bass_plus_20db", ClippedTone<61, 10>, true},
@@ -72,6 +90,7 @@ constexpr std::array<Input, 14> kHardInputs{{
     {"speech_90_percent", ClippedShare<SpeechOf, 90>, true},
     {"music_50_percent", ClippedShare<MusicOf, 50>},
     {"music_90_percent", ClippedShare<MusicOf, 90>},
+    {"rough_music_50_percent", RoughMusic, true},
     {"noise_50_percent", ClippedShare<WhiteNoise, 50>},
     {"noise_90_percent", ClippedShare<WhiteNoise, 90>},
     {"rumble_70_percent", ClippedShare<Rumble, 70>, true},
@@ -88,6 +107,20 @@ Signal UnclippedSpeech(int rate_hz, double seconds) {
 
 Signal TypicalSpeech(int rate_hz, double seconds) {
   return Overdriven(SpeechOf(rate_hz, seconds), 2);
+}
+
+Signal RoughSpeech(int rate_hz, double seconds) {
+  return LowCut(Overdriven(SpeechOf(rate_hz, seconds), 3), rate_hz);
+}
+
+Signal ReadRecording(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  Signal signal;
+  for (float sample = 0; file.read(reinterpret_cast<char*>(&sample), sizeof sample);) {
+    signal.push_back(sample);
+  }
+  if (signal.empty()) throw std::invalid_argument("no samples could be read from " + path);
+  return signal;
 }
 
 Signal TypicalMusic(int rate_hz, double seconds) {

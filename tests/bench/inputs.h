@@ -3,6 +3,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "support/signals.h"
 
@@ -21,6 +22,10 @@ Signal UnclippedSpeech(int rate_hz, double seconds);
 // Driven 6 dB into the clip level.
 Signal TypicalSpeech(int rate_hz, double seconds);
 Signal TypicalMusic(int rate_hz, double seconds);
+// Clipped, and then through a low-cut filter.
+Signal RoughSpeech(int rate_hz, double seconds);
+// Raw 32-bit floats. Throws if there are none.
+Signal ReadRecording(const std::string& path);
 
 std::span<const Input> HardInputs();
 

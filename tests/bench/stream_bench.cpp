@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstdlib>
 #include <functional>
 #include <stdexcept>
 #include <string>
@@ -84,6 +85,11 @@ void AddInputs(const std::string& group, const Config& config, double seconds) {
   Add(group + "/unclipped", config, source(UnclippedSpeech));
   Add(group + "/speech", config, source(TypicalSpeech));
   Add(group + "/music", config, source(TypicalMusic));
+  Add(group + "/rough_speech", config, source(RoughSpeech));
+  // What the cue lets through depends on the sound, so synthetic audio says little about it.
+  if (const char* path = std::getenv("FSEDECLIP_RECORDING")) {
+    Add(group + "/recording", config, std::bind_front(ReadRecording, std::string(path)));
+  }
   Config with_threshold = config;
   with_threshold.controls.threshold = kClipLevel;
   for (const Input& input : HardInputs()) {

@@ -17,6 +17,7 @@ endforeach
 subdir('api')
 subdir('detect')
 subdir('fse')
+subdir('learned')
 subdir('offline')
 subdir('stream')
 subdir('guest')

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "detect/detector.h"
+#include "learned/learned_stage.h"
 
 namespace fsedeclip::test {
 namespace {
@@ -137,8 +138,10 @@ Signal Pulses(double seconds, double frequency_hz, double duty, int rate_hz) {
 std::vector<Mark> Marks(const Signal& signal, int rate_hz, int lookahead_ms,
                         const Controls& controls) {
   const Frame hop = FramesIn(lookahead_ms, rate_hz) / 4;
-  Channel channel(Detector::HistoryFrames(rate_hz) + 3 * hop);
+  Channel channel(LearnedStage::HistoryFrames(rate_hz) + 3 * hop);
   Detector detector(rate_hz);
+  LearnedStage learned({.rate_hz = rate_hz}, {.hop_frames = hop, .pending_frames = 2 * hop}, 1);
+  ThreadPool pool(1);
   const Signal padded = Joined(signal, Signal(3 * hop));
   std::vector<Mark> marks;
   for (Frame end = hop; marks.size() < signal.size(); end += hop) {
@@ -146,6 +149,7 @@ std::vector<Mark> Marks(const Signal& signal, int rate_hz, int lookahead_ms,
     const Step step{end - 3 * hop, end - 2 * hop, end - hop, end,
                     std::min(end, std::ssize(signal))};
     detector.Detect(channel, step, controls);
+    learned.Propose({&channel, 1}, step, controls, pool);
     while (std::ssize(marks) < std::min(step.due_end, step.audio_end)) {
       marks.push_back(channel.marks[std::ssize(marks)]);
     }

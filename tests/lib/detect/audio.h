@@ -29,7 +29,7 @@ Signal Limited(const Signal& signal, float ceiling);
 // Between -1 and 1, without band-limiting.
 Signal Pulses(double seconds, double frequency_hz, double duty, int rate_hz = kRateHz);
 
-// The mark of each frame at the time that it is due, from the detector alone.
+// The mark of each frame at the time that it is due, from detection alone.
 std::vector<Mark> Marks(const Signal& signal, int rate_hz = kRateHz, int lookahead_ms = 64,
                         const Controls& controls = {});
 std::size_t CountMarked(const Signal& signal, int rate_hz = kRateHz, int lookahead_ms = 64);

@@ -92,6 +92,35 @@ TEST(FlatClipping, TakesInRunsOfOneAndTwoOnceTheLevelIsKnown) {
   ExpectExactMarks(Joined(Sine(kRateHz, 0.05, 200, 1), bright), -0.5F, 0.5F);
 }
 
+TEST(FlatClipping, IsFoundUnderHiss) {
+  const Signal kick = Mixed(Sine(kRateHz, 0.1, 55, 1.4), Noise(kRateHz / 10, 0.04, 12));
+  ExpectExactMarks(kick, -1, 1);
+}
+
+TEST(FlatClipping, IsFoundInWhiteNoise) {
+  const Signal noise = Noise(kRateHz / 2, 0.5, 13);
+  const auto clipped = std::ranges::count_if(noise, [](float x) { return std::abs(x) >= 1; });
+  const std::size_t marked = CountMarked(Rounded(noise, 16));
+  EXPECT_GT(marked, clipped * 9 / 10);
+  EXPECT_LE(marked, clipped);
+}
+
+TEST(FlatClipping, IsFoundInOneLongThumpOnAVoice) {
+  const Signal thump =
+      Faded(Sine(kRateHz, 0.1, 30, 3), [](double position) { return std::exp(-7 * position); });
+  for (Frame start = 0; start < kRateHz / 2; start += kRateHz / 20) {
+    SCOPED_TRACE(start);
+    const Signal voice(Voice().begin() + start, Voice().begin() + start + kRateHz / 10);
+    ExpectExactMarks(Mixed(thump, Scaled(voice, 0.3)), -2, 1);
+  }
+}
+
+TEST(FlatClipping, IsFoundInTopsOfOneOrTwoSamples) {
+  const Signal tones = Mixed(Sine(16000, 0.1, 1730, 0.6), Sine(16000, 0.1, 2110, 0.4));
+  const Signal clean = Rounded(Scaled(tones, 0.5), 12);
+  ExpectExactMarks(clean, -0.45F, 0.45F, 16000);
+}
+
 TEST(FlatClipping, HasALevelForEachChannel) {
   Declipper declipper;
   ASSERT_EQ(declipper.Configure({.channels = 3, .limiter = false, .threads = 1}), Error::kNone);
@@ -120,7 +149,8 @@ TEST(RoughClipping, Noisy) {
 
 TEST(RoughClipping, NoisyWithAnOffset) {
   const Signal noise = Mixed(Noise(Voice().size(), 0.002, 5), Signal(Voice().size(), 0.5F));
-  EXPECT_GT(GainAfter([&](const Signal& signal) { return Mixed(signal, noise); }), kLeastGainDb);
+  // With both rails above zero there is no steady rail, and the network's own marks are coarser.
+  EXPECT_GT(GainAfter([&](const Signal& signal) { return Mixed(signal, noise); }), 2);
 }
 
 TEST(RoughClipping, Tilted) {
