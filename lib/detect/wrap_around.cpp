@@ -214,7 +214,7 @@ void WrapAround::Search(Channel& channel, const Trace& trace, const Stretch& str
   while (first < last && turns_at(first) != 0) ++first;
   while (first < last && turns_at(last) != 0) --last;
   for (Frame frame = first + 1; frame < last; ++frame) {
-    const int turn = turns_at(frame);
+    const auto turn = turns_at(frame);
     if (turn != 0) {
       channel.Correct(frame, kWrapModulus * static_cast<float>(turn));
       (turn > 0 ? levels.positive : levels.negative) = turn > 0 ? 1 : -1;

@@ -12,6 +12,9 @@ constexpr float kRoughShare = 0.25F;
 // Its share rises to 1 as the lost share of the samples around goes from the first to the second.
 constexpr double kLeastHeavy = 0.5;
 constexpr double kMostHeavy = 0.88;
+// It falls to 0 again where next to nothing survives, since that may be a square wave.
+constexpr double kNearlySquare = 0.97;
+constexpr double kSquare = 0.99;
 constexpr double kAroundMs = 50;
 // The solver's usual fault under heavy clipping is peaks that are too small. Where it finds as much
 // as the network, as in held notes, it is the better of the two. These are for its size over that.
@@ -58,6 +61,7 @@ float Blend::NetworkShare(const Advice& advice, const Channel& channel, const St
   const double trust = Ramp(history.product / history.network_energy, kLargeRatio, kSmallRatio);
   const double lost_share = static_cast<double>(lost) / static_cast<double>(around_frames);
   return static_cast<float>(Ramp(lost_share, kLeastHeavy, kMostHeavy) *
+                            Ramp(lost_share, kSquare, kNearlySquare) *
                             std::max(trust, kLeastTrust));
 }
 
@@ -79,9 +83,10 @@ void Blend::Apply(const Advice& advice, History& history, const Step& step, floa
     low_pass_.Run(solved_, run_begin, std::span(solved_low_).first(run_end - run_begin));
     for (Frame frame = run_begin; frame < run_end; ++frame) {
       Outcome& outcome = channel.outcomes[frame];
+      const bool owns = advice.roles[frame] == Advice::Role::kOwns;
       if (advice.roles[frame] == Advice::Role::kNone || outcome == Outcome::kLeftAlone) continue;
-      float share = advice.roles[frame] == Advice::Role::kOwns ? std::max(heavy_share, kRoughShare)
-                                                               : heavy_share;
+      if (!owns && outcome != Outcome::kRebuilt) continue;
+      float share = owns ? std::max(heavy_share, kRoughShare) : heavy_share;
       if (frame < channel.partnered_end) share = 0;
       if (outcome != Outcome::kRebuilt) share = 1;
       float value =

@@ -88,10 +88,9 @@ void ConvolveWith(Tag tag, const Layer& layer, const float* input, std::size_t r
 
 void ConvolveRows(const Layer& layer, const float* input, std::size_t rows, float* output) {
   if (layer.outputs % (2 * kColumns) == 0) {
-    ConvolveWith(hn::CappedTag<float, 2 * kColumns / 3>(), layer, input, rows, output);
-  } else {
-    ConvolveWith(hn::CappedTag<float, kColumns / 3>(), layer, input, rows, output);
+    return ConvolveWith(hn::CappedTag<float, 2 * kColumns / 3>(), layer, input, rows, output);
   }
+  ConvolveWith(hn::CappedTag<float, kColumns / 3>(), layer, input, rows, output);
 }
 
 void FilterSamples(const Polyphase& filter, const float* input, std::size_t remainder,

@@ -5,10 +5,13 @@
 #include <utility>
 
 #include "learned/flatness.h"
+#include "learned/trapezoids.h"
 
 namespace fsedeclip {
 namespace {
 
+// The networks and the trial hold little audio, so a longer step is taken in parts.
+constexpr double kLongestLookMs = 20;
 // A shorter step is done sooner by the caller than by waking another thread.
 constexpr Tick kSharedTicks = 10;
 constexpr Tick kLeadTicks = 4;  // Before the cue.
@@ -67,13 +70,28 @@ LearnedStage::LearnedStage(const Config& config, const Timing& timing, int threa
 
 void LearnedStage::Propose(std::span<Channel> channels, const Step& step, const Controls& controls,
                            ThreadPool& pool) {
+  const Frame hop_frames = step.end - step.new_begin;
+  for (Track& track : tracks_) {
+    track.advice.Extend(hop_frames);
+    track.levels = {};
+  }
+  const Frame looks = (hop_frames - 1) / FramesIn(kLongestLookMs, rate_hz_) + 1;
+  Step part = step;
+  for (Frame look = 1; look <= looks; ++look) {
+    part.end = step.new_begin + hop_frames * look / looks;
+    part.audio_end = std::min(step.audio_end, part.end);
+    Look(channels, part, controls, pool);
+    part.new_begin = part.end;
+  }
+}
+
+void LearnedStage::Look(std::span<Channel> channels, const Step& step, const Controls& controls,
+                        ThreadPool& pool) {
   const Ticks fresh{down_.OutputEnd(step.new_begin) / kTickSamples,
                     down_.OutputEnd(step.end) / kTickSamples};
   busy_channels_.clear();
   for (std::size_t index = 0; index < channels.size(); ++index) {
     Track& track = tracks_[index];
-    track.advice.Extend(step.end - step.new_begin);
-    track.levels = {};
     track.may_judge = IsAutomatic(controls) && step.end > channels[index].exact_end;
     if (NeedsNetwork(track, channels[index], step, fresh)) {
       busy_channels_.push_back(index);
@@ -174,6 +192,7 @@ void LearnedStage::Judge(Track& track, const Channel& channel, const Step& step,
 void LearnedStage::Finish(std::span<Channel> channels, const Step& step, float max_peak) {
   for (std::size_t index = 0; index < channels.size() && !marks_only_; ++index) {
     blend_.Apply(tracks_[index].advice, tracks_[index].history, step, max_peak, channels[index]);
+    TameTrapezoids(step, rate_hz_, channels[index]);
   }
 }
 

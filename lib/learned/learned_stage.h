@@ -67,6 +67,8 @@ class LearnedStage {
     Trial trial;
   };
 
+  void Look(std::span<Channel> channels, const Step& step, const Controls& controls,
+            ThreadPool& pool);
   bool NeedsNetwork(Track& track, const Channel& channel, const Step& step, Ticks fresh) const;
   void RunNetwork(Track& track, Channel& channel, const Step& step, Tick now,
                   const Controls& controls, Scratch& scratch) const;

@@ -19,6 +19,7 @@ core_sources += files(
   'proposer.cpp',
   'rail.cpp',
   'resampler.cpp',
+  'trapezoids.cpp',
   'trial.cpp',
   'verdict.cpp',
 )

@@ -107,7 +107,7 @@ void AddScaling(const std::string& name, int rate_hz, int channels, int repeats,
     std::vector tracks(1, TypicalMusic(rate_hz, kSeconds));
     while (std::ssize(tracks) < channels) {
       Signal later = tracks.back();
-      std::ranges::rotate(later, later.end() - delay_frames);
+      std::rotate(later.begin(), later.end() - delay_frames, later.end());
       tracks.push_back(later);
     }
     const Signal once = Interleaved(tracks);

@@ -20,7 +20,7 @@ Signal Voice(std::uint32_t seed) { return Speech(kRateHz, 1, seed); }
 Signal HeardAs(const Signal& sound, double gain, int delay_ms, std::uint32_t seed = 9) {
   Signal heard = Scaled(sound, gain);
   const int shift = delay_ms * kRateHz / 1000;
-  std::ranges::rotate(heard, shift > 0 ? heard.end() - shift : heard.begin() - shift);
+  std::rotate(heard.begin(), shift > 0 ? heard.end() - shift : heard.begin() - shift, heard.end());
   std::ranges::transform(heard, Noise(heard.size(), 1e-4, seed), heard.begin(), std::plus());
   return heard;
 }

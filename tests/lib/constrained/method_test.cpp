@@ -60,8 +60,9 @@ TEST(Constrained, LongBlocksDoNotSmearSpeech) {
             GainDb(Told(), clean) - 0.5);
 }
 
+// With more lost than this, the network would take over from the solver.
 TEST(Constrained, HigherQualityRestoresMoreOfHeavyClipping) {
-  const Signal clean = Scaled(Music(kRateHz, 1, 3), 3);
+  const Signal clean = Scaled(Music(kRateHz, 1, 3), 2);
   EXPECT_GT(GainDb(Told({.rate_hz = kRateHz, .quality = 10}), clean),
             GainDb(Told({.rate_hz = kRateHz, .quality = 0}), clean) + 1);
 }
@@ -83,11 +84,15 @@ TEST(Constrained, RestoresAToneOfWhichOnlyTheFlanksAreLeft) {
 }
 
 TEST(Constrained, DoesNotTurnASquareBassIntoASine) {
-  Signal bass = Sine(48000, 0.5, 70, 1);
-  for (float& sample : bass) sample = 1.5F * kLevel * std::tanh(4 * sample);
-  const Signal hiss = Noise(bass.size(), 0.003, 1);
-  std::ranges::transform(bass, hiss, bass.begin(), std::plus());
-  EXPECT_GT(GainDb(Told({.rate_hz = 48000}), bass), 0);
+  for (const double frequency_hz : {70, 300}) {
+    Signal bass = Sine(48000, 0.5, frequency_hz, 1);
+    for (float& sample : bass) sample = 1.5F * kLevel * std::tanh(4 * sample);
+    const Signal hiss = Noise(bass.size(), 0.003, 1);
+    std::ranges::transform(bass, hiss, bass.begin(), std::plus());
+    EXPECT_GT(GainDb(Told({.rate_hz = 48000}), bass), 3) << frequency_hz;
+    EXPECT_GT(GainDb({.lookahead_ms = 400, .quality = 10, .limiter = false}, bass), 3)
+        << frequency_hz;
+  }
 }
 
 TEST(Constrained, RestoresAChordOfWhichLessThanATenthSurvives) {

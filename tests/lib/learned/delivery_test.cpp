@@ -35,6 +35,19 @@ TEST(Delivered, AtAShortOrALongLookahead) {
   EXPECT_GT(GainAfter(LowCut, kRateHz, 400), kLeastGainDb);
 }
 
+// Its steps are longer than all the audio that the networks hold.
+TEST(Delivered, ToThePublishedMethod) {
+  const Signal clean = LowCut(Voice());
+  const Signal damaged = LowCut(Clipped(Voice(), kLevel));
+  for (const int lookahead_ms : {200, 500}) {
+    const Config config{.method = Method::kFse,
+                        .lookahead_ms = lookahead_ms,
+                        .limiter = false,
+                        .fse = {.support = 200, .fft_size = 512, .iterations = 100}};
+    EXPECT_GT(SnrDb(clean, Declip(config, damaged)) - SnrDb(clean, damaged), 1) << lookahead_ms;
+  }
+}
+
 TEST(Delivered, AtAnyRate) {
   for (const int rate_hz : {8000, 11025, 16000, 192000}) {
     SCOPED_TRACE(rate_hz);
