@@ -82,8 +82,12 @@ void Detector::Examine(Channel& channel, const Traces& traces, const Step& step)
     const Extremes lately = envelope_.Follow(now, examined_end_ - begin);
     const Stretch upper{begin, examined_end_, now.highest, lately.highest, lately.lowest};
     const Stretch lower{begin, examined_end_, -now.lowest, -lately.lowest, -lately.highest};
-    if (sides_[0].threshold == 0) sides_[0].flat.Examine(traces[0], upper, sides_[1].flat);
-    if (sides_[1].threshold == 0) sides_[1].flat.Examine(traces[1], lower, sides_[0].flat);
+    for (std::size_t side = 0; side < 2; ++side) {
+      if (sides_[side].threshold > 0) continue;
+      const Stretch& stretch = side == 0 ? upper : lower;
+      sides_[side].flat.Examine(traces[side], stretch, sides_[1 - side].flat);
+      sides_[side].dithered.Examine(traces[side], stretch);
+    }
     sides_[0].flat.Mirror(traces[0], examined_end_, sides_[1].flat);
     sides_[1].flat.Mirror(traces[1], examined_end_, sides_[0].flat);
 
@@ -99,10 +103,13 @@ void Detector::Examine(Channel& channel, const Traces& traces, const Step& step)
 float Detector::MarkSide(Side& side, const Trace& trace, const Step& step) {
   if (side.threshold > 0) {
     side.flat = FlatRail(rate_hz_);
+    side.dithered = DitheredRail(rate_hz_);
     return MarkBeyond(trace, step.new_begin, side.threshold) ? side.threshold : 0;
   }
   side.flat.MarkUpTo(trace, trace.end());
-  return side.flat.TakeMarkedLevel();
+  const float flat_level = side.flat.TakeMarkedLevel();
+  const float dithered_level = side.dithered.Mark(trace);
+  return flat_level != 0 ? flat_level : dithered_level;
 }
 
 }  // namespace fsedeclip

@@ -5,6 +5,7 @@
 
 #include "core/channel.h"
 #include "core/step.h"
+#include "detect/dithered_rail.h"
 #include "detect/envelope.h"
 #include "detect/flat_rail.h"
 #include "detect/soft_saturation.h"
@@ -14,8 +15,8 @@
 namespace fsedeclip {
 
 // Marks the samples of one channel whose damage can be told exactly: flat clipping, wrap-around and
-// soft saturation. It adds no delay of its own: it may revise its marks
-// for as long as their frames are pending. Only the constructor allocates.
+// soft saturation. It adds no delay of its own: it may revise its marks for as long as their frames
+// are pending. Only the constructor allocates.
 class Detector {
  public:
   // How far before Step::due_begin it reads and marks.
@@ -32,9 +33,10 @@ class Detector {
  private:
   // What is known of the upper or the lower side.
   struct Side {
-    explicit Side(int rate_hz) : flat(rate_hz) {}
+    explicit Side(int rate_hz) : flat(rate_hz), dithered(rate_hz) {}
 
     FlatRail flat;
+    DitheredRail dithered;
     float threshold = 0;  // Given by the user; 0 leaves the side to detection.
   };
   using Traces = std::array<Trace, 2>;

@@ -1,5 +1,6 @@
 core_sources += files(
   'detector.cpp',
+  'dithered_rail.cpp',
   'flank.cpp',
   'flat_rail.cpp',
   'quantiser.cpp',

@@ -121,6 +121,18 @@ TEST(FlatClipping, IsFoundInTopsOfOneOrTwoSamples) {
   ExpectExactMarks(clean, -0.45F, 0.45F, 16000);
 }
 
+TEST(FlatClipping, IsFoundInALoneDitheredTop) {
+  Signal clean = Sine(kRateHz, 0.2, 300, 0.5);
+  for (std::size_t i = 4800; i < 4880; ++i) clean[i] *= 2.4F;
+  const Signal clipped = Clipped(clean, 0.99F);
+  const Signal dithered = Rounded(Mixed(clipped, Noise(clean.size(), 0.5 / 32768, 1)), 16);
+  const std::vector<Mark> marks = Marks(dithered);
+  for (std::size_t i = 0; i < clean.size(); ++i) {
+    ASSERT_EQ(marks[i] == Mark::kClippedHigh, clean[i] >= 0.99F) << i;
+  }
+  EXPECT_GT(GainDb(clean, dithered), kLeastGainDb);
+}
+
 TEST(FlatClipping, HasALevelForEachChannel) {
   Declipper declipper;
   ASSERT_EQ(declipper.Configure({.channels = 3, .limiter = false, .threads = 1}), Error::kNone);
