@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "learned/ramp.h"
+
 namespace fsedeclip {
 namespace {
 
@@ -22,10 +24,6 @@ constexpr double kSmallRatio = 0.6;
 constexpr double kLargeRatio = 1.2;
 constexpr double kLeastTrust = 0.1;
 constexpr double kMemoryMs = 30;
-
-double Ramp(double value, double from, double to) {
-  return std::clamp((value - from) / (to - from), 0.0, 1.0);
-}
 
 }  // namespace
 

@@ -192,7 +192,7 @@ void LearnedStage::Judge(Track& track, const Channel& channel, const Step& step,
 void LearnedStage::Finish(std::span<Channel> channels, const Step& step, float max_peak) {
   for (std::size_t index = 0; index < channels.size() && !marks_only_; ++index) {
     blend_.Apply(tracks_[index].advice, tracks_[index].history, step, max_peak, channels[index]);
-    TameTrapezoids(step, rate_hz_, channels[index]);
+    TameTrapezoids(tracks_[index].advice, step, rate_hz_, channels[index]);
   }
 }
 

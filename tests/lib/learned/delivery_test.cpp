@@ -73,6 +73,16 @@ TEST(Delivered, MixedWithAQuieterCleanCopy) {
   EXPECT_GT(GainDb(Scaled(Voice(), 1.2), damaged), kLeastGainDb / 2);
 }
 
+TEST(Delivered, FromASaturatedToneIsNotOverdone) {
+  for (const double frequency_hz : {50, 80, 1010}) {
+    const Signal tone = Mapped(Sine(kRateHz, 0.5, frequency_hz, 1.5),
+                               [](double sample) { return 0.6 * std::tanh(sample); });
+    const Signal clean = Mixed(tone, Noise(tone.size(), 0.02, 1));
+    const Signal damaged = Resampled(Clipped(clean, 0.4F), kRateHz, 16000);
+    EXPECT_GT(GainDb(Resampled(clean, kRateHz, 16000), damaged, {}, 16000), 1) << frequency_hz;
+  }
+}
+
 TEST(Delivered, IsCountedAndMonitoredExactlyWhereItChanged) {
   const Signal damaged = LowCut(Clipped(Voice(), kLevel));
   Declipper declipper;
