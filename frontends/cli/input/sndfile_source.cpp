@@ -8,8 +8,11 @@
 #include <bit>
 #include <mutex>
 #include <numeric>
+#include <string_view>
+#include <utility>
 #include <vector>
 
+#include "base/bytes.h"
 #include "base/handles.h"
 #include "base/text.h"
 #include "input/file_ends.h"
@@ -18,6 +21,7 @@ namespace fsedeclip::cli {
 namespace {
 
 constexpr sf_count_t kFramesPerRead = 4096;
+constexpr std::size_t kMostHeaderBytes = 1U << 20U;
 
 struct Depth {
   int subtype;
@@ -46,6 +50,17 @@ int RankOf(int speaker) {
   return static_cast<int>(std::find(kFront.begin(), kFront.end(), speaker) - kFront.begin());
 }
 
+// libsndfile reads past its channel map if an AIFF or CAF layout comes before the number of
+// channels, as FFmpeg writes it, or names fewer than that.
+bool HasWholeChannelMap(std::string_view header, int channels) {
+  const bool is_aiff = header.starts_with("FORM");
+  const std::size_t layout = header.find(is_aiff ? "CHAN" : "chan");
+  if (layout == std::string_view::npos || header.find(is_aiff ? "COMM" : "desc") > layout) {
+    return false;
+  }
+  return std::cmp_equal(ReadBigEndian(header, layout + (is_aiff ? 10 : 14), 2), channels);
+}
+
 class SndfileSource : public Source {
  public:
   SndfileSource(FileView view, SF_INFO info, Warnings& warnings)
@@ -72,8 +87,10 @@ class SndfileSource : public Source {
 
   void SetFormat(const AudioFormat& format) { format_ = format; }
 
-  void LearnFormat(std::uint32_t speakers, bool is_b_format) {
+  void LearnFormat(std::uint32_t speakers, std::string_view header) {
     CheckLimits(info_.samplerate, info_.channels);
+    // libsndfile does not report this mark in W64, where it ends the first chunk.
+    const bool is_b_format = Slice(header, 0, 104).ends_with(kBFormatGuid);
     format_ = {.rate_hz = info_.samplerate,
                .channels = info_.channels,
                .speakers = std::popcount(speakers) == info_.channels ? speakers : 0,
@@ -85,7 +102,7 @@ class SndfileSource : public Source {
     }
     // AIFF and CAF also have orders such as left, centre, right.
     std::vector<int> map(info_.channels);
-    if (format_.speakers != 0 &&
+    if (format_.speakers != 0 && HasWholeChannelMap(header, info_.channels) &&
         sf_command(file_.get(), SFC_GET_CHANNEL_MAP_INFO, map.data(),
                    static_cast<int>(map.size() * sizeof(int))) == SF_TRUE) {
       order_.resize(map.size());
@@ -157,8 +174,7 @@ std::unique_ptr<Source> OpenSndfileSource(InputFile& file, std::uint32_t speaker
       (source->subtype() >= SF_FORMAT_ALAC_16 && source->subtype() <= SF_FORMAT_ALAC_32)) {
     return nullptr;
   }
-  // libsndfile does not report this mark in W64, where it ends the first chunk.
-  source->LearnFormat(speakers, file.Read(0, 104).ends_with(kBFormatGuid));
+  source->LearnFormat(speakers, file.Read(0, kMostHeaderBytes));
   return source;
 }
 
