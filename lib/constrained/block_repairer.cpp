@@ -27,6 +27,13 @@ constexpr std::size_t kLeastGuessedLength = 6;
 constexpr float kLeastInfluence = 0.1F;
 // A block up to this size costs too little to save rounds on.
 constexpr std::size_t kCheapBlockFrames = 1024;
+// Between these lost shares every other block is enough. Under them the result is so exact that
+// each block's rounds count, and above them so uncertain that each block's opinion does.
+constexpr double kLeastThinnedShare = 0.07;
+constexpr double kMostThinnedShare = 0.3;
+constexpr double kLeastThinnedHopShare = 0.24;
+// The next block has little say in this much of the start of the present one.
+constexpr double kUrgentShare = 0.45;
 
 // A draft is only where the long blocks start from, and they need one only under heavy clipping.
 constexpr float kDraftSay = 0.03F;
@@ -80,7 +87,7 @@ BlockRepairer::BlockRepairer(int rate_hz, const Sizes& sizes)
 bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, Says& says) {
   if (!Cut(job, channel)) return true;
   const Influence influence = FindInfluence(job, runs_, say_, channel, says);
-  if (influence.most < kLeastInfluence) return true;
+  if (influence.most < kLeastInfluence || CanWait(job, channel)) return true;
 
   const BlockShape& shape = *job.shape;
   GuessNewRuns(job, channel);
@@ -160,6 +167,19 @@ bool BlockRepairer::Cut(const BlockJob& job, const Channel& channel) {
   }
   job.FindRuns(channel, runs_);
   return true;
+}
+
+bool BlockRepairer::CanWait(const BlockJob& job, const Channel& channel) const {
+  if (job.rival != nullptr || job.is_draft || job.shape->size <= kCheapBlockFrames ||
+      job.hop_share() < kLeastThinnedHopShare || job.end() / job.hop_frames % 2 == 0 ||
+      lost_share_ < kLeastThinnedShare || lost_share_ > kMostThinnedShare) {
+    return false;
+  }
+  return std::ranges::none_of(runs_, [&](const LostRun& run) {
+    const Frame first = job.begin + static_cast<Frame>(run.begin);
+    return first >= job.open_begin && channel.outcomes[first] != Outcome::kRebuilt &&
+           static_cast<double>(run.begin) < kUrgentShare * static_cast<double>(job.shape->size);
+  });
 }
 
 void BlockRepairer::Window(const BlockJob& job, const RingBuffer<float>& source,

@@ -37,6 +37,8 @@ class BlockRepairer {
  private:
   // Sets the members that describe the block, and returns whether it is worth solving.
   bool Cut(const BlockJob& job, const Channel& channel);
+  // Whether the blocks before and after it can do its work.
+  [[nodiscard]] bool CanWait(const BlockJob& job, const Channel& channel) const;
   void Window(const BlockJob& job, const RingBuffer<float>& source, float* block) const;
   void GuessNewRuns(const BlockJob& job, const Channel& channel);
   bool SolveRemainder(const BlockShape& shape, const Effort& effort);

@@ -22,11 +22,11 @@ struct Slide {
 };
 constexpr Slide kRounds{4, 9};
 constexpr int kLeastRounds = 2;
-constexpr Slide kStepsPerRound{9, 9};
+constexpr Slide kStepsPerRound{6, 9};
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are
 // mended, so a round must go on for longer.
 constexpr Slide kToleranceDecades{1.2, 4};
-constexpr Slide kRunToleranceDecades{2, 2};
+constexpr Slide kRunToleranceDecades{1.5, 2};
 // The first floor hides the distortion, which rises with about the square of the lost share.
 constexpr Slide kFirstFloorDecades{7, 2.8};
 constexpr Slide kLastFloorDecades{10, 8};

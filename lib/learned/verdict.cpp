@@ -33,9 +33,10 @@ constexpr float kOutgrown =
 constexpr float kCueOdds = -0.5F;
 constexpr float kProvenCueOdds = -2.5F;
 constexpr float kHopefulEvidence = 2;
-// Together these hold the network to a twentieth of the time on clean audio, whatever the cue says.
+// Together these hold the network to an eightieth of the time on clean audio, whatever the cue
+// says.
 constexpr float kDoubtPerTick = 0.008F;
-constexpr float kRecoveryPerTick = 0.0004F;
+constexpr float kRecoveryPerTick = 0.0001F;
 
 // A side with less than this share of the other's votes is left alone.
 constexpr float kLeastSideShare = 0.1F;
