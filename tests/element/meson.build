@@ -12,7 +12,10 @@ private_env = {
   'G_DEBUG': 'fatal-criticals',
   'G_SLICE': 'always-malloc',
 }
-harness_env = private_env + {'GST_REGISTRY_DISABLE': 'yes'}
+harness_env = private_env + {
+  'GST_REGISTRY_DISABLE': 'yes',
+  'TSAN_OPTIONS': 'suppressions="@0@"'.format(meson.current_source_dir() / 'tsan.supp'),
+}
 pipeline_env = private_env + {
   'GST_REGISTRY_1_0': meson.current_build_dir() / 'registry.bin',
   # The suppressions need the slow unwinder, as GLib has no frame pointers.
