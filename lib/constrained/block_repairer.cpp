@@ -44,6 +44,7 @@ constexpr double kEvenSteadiness = 1.02;
 constexpr double kSteadinessPower = 10;
 constexpr double kLeastSay = 0.5;
 constexpr double kMostSay = 8;
+constexpr float kTellingSay = 3;  // From here on the solver knows more than the network can guess.
 // With less lost than this the neighbours tell most, and a long block's say falls in proportion.
 constexpr double kSparseShare = 0.01;
 
@@ -103,6 +104,7 @@ bool BlockRepairer::Repair(const BlockJob& job, Channel& channel, Says& says) {
   if (!Unwindow(shape)) return false;
   // The flanks of a steady sound say less of its peaks than its spectrum does.
   if (job.rival == nullptr) TameOvershoots(job, channel);
+  if (say_ >= kTellingSay) channel.sure_end = std::max(channel.sure_end, job.end());
   for (const LostRun& run : runs_) BlendRun(job, run, block_.data(), say_, channel, says);
   return true;
 }
@@ -131,7 +133,8 @@ bool BlockRepairer::RepairWith(const Partner& partner, const BlockJob& job, Chan
   }
   if (!Unwindow(shape)) return false;
 
-  if (unexplained < kTellingUnexplained) channel.partnered_end = job.end();
+  channel.related_end = job.end();
+  if (unexplained < kTellingUnexplained) channel.sure_end = std::max(channel.sure_end, job.end());
 
   // Says add as the inverses of variances do.
   const float variance =
@@ -170,6 +173,8 @@ bool BlockRepairer::Cut(const BlockJob& job, const Channel& channel) {
 }
 
 bool BlockRepairer::CanWait(const BlockJob& job, const Channel& channel) const {
+  // A partner can only tell as much as both channels' estimates are worth.
+  if (job.begin < channel.related_end) return false;
   if (job.rival != nullptr || job.is_draft || job.shape->size <= kCheapBlockFrames ||
       job.hop_share() < kLeastThinnedHopShare || job.end() / job.hop_frames % 2 == 0 ||
       lost_share_ < kLeastThinnedShare || lost_share_ > kMostThinnedShare) {

@@ -28,7 +28,8 @@ void CopyRepair(const Channel& original, const Says& original_says, Frame begin,
                 Channel& copy, Says& copy_says) {
   std::ranges::copy(original.estimate.Span(begin, end), copy.estimate.At(begin));
   std::ranges::copy(original.outcomes.Span(begin, end), copy.outcomes.At(begin));
-  copy.partnered_end = original.partnered_end;
+  copy.sure_end = original.sure_end;
+  copy.related_end = original.related_end;
   for (Frame frame = begin; frame < end; ++frame) copy_says[frame] = original_says[frame];
 }
 

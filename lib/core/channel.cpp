@@ -82,7 +82,8 @@ void Channel::Reset() {
   outcomes.Reset();
   marked_end = 0;
   exact_end = 0;
-  partnered_end = 0;
+  sure_end = 0;
+  related_end = 0;
 }
 
 void Channel::MarkClipped(Frame frame, Mark side, float bound) {

@@ -82,9 +82,10 @@ struct Channel {
   RingBuffer<float> bounds;    // Of a clipped sample; for a corrected one, its offset.
   RingBuffer<float> estimate;  // The best value so far. Repair methods write it where IsLost().
   RingBuffer<Outcome> outcomes;
-  Frame exact_end = 0;      // Up to here detection knows what happened, and the network has no say.
-  Frame partnered_end = 0;  // Up to here another channel has lately told what was lost.
-  Frame marked_end = 0;     // Every mark from here on is kValid, so searches can stop.
+  Frame exact_end = 0;    // Up to here detection knows what happened, and the network has no say.
+  Frame sure_end = 0;     // Up to here a partner or a held note tells more than the network can.
+  Frame related_end = 0;  // Up to here another channel has helped.
+  Frame marked_end = 0;   // Every mark from here on is kValid, so searches can stop.
 };
 
 }  // namespace fsedeclip

@@ -85,7 +85,7 @@ void Blend::Apply(const Advice& advice, History& history, const Step& step, floa
       if (advice.roles[frame] == Advice::Role::kNone || outcome == Outcome::kLeftAlone) continue;
       if (!owns && outcome != Outcome::kRebuilt) continue;
       float share = owns ? std::max(heavy_share, kRoughShare) : heavy_share;
-      if (frame < channel.partnered_end) share = 0;
+      if (frame < channel.sure_end) share = 0;
       if (outcome != Outcome::kRebuilt) share = 1;
       float value =
           channel.estimate[frame] + share * (advice.lost[frame] - solved_low_[frame - run_begin]);

@@ -33,6 +33,9 @@ constexpr float kDipMargins = 2;
 constexpr float kClearMargins = 6;  // A sample this far above the rail is not on it.
 constexpr float kBoundMargins = 0.3F;
 
+// The solver stays near its start in a longer flat run, and its own guess is the safer one.
+constexpr double kLongestStartedMs = 2;
+
 bool IsOnTheRail(float margins_above, float odds) {
   if (margins_above >= kClearMargins || margins_above < -kDipMargins) return false;
   return odds >= (margins_above >= -1 ? kRailOdds : kDipOdds);
@@ -154,8 +157,10 @@ void Marker::Propose(Frame begin, Frame end, Channel& channel, Advice& advice) c
   if (marks_only_) return;
   channel.ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
     if (!IsClipped(channel.marks[run_begin])) return;
+    const bool is_long = run_end - run_begin > FramesIn(kLongestStartedMs, rate_hz_);
     for (Frame frame = run_begin; frame < run_end; ++frame) {
       if (advice.roles[frame] == Role::kNone) advice.roles[frame] = Role::kAdvises;
+      if (is_long && advice.roles[frame] == Role::kAdvises) continue;
       Outcome& outcome = channel.outcomes[frame];
       if (outcome != Outcome::kOpen && outcome != Outcome::kProposed) continue;
       const float guess = channel.samples[frame] + advice.lost[frame];
