@@ -9,7 +9,10 @@
 namespace fsedeclip {
 namespace {
 
-constexpr float kMostRipple = 0.001F;  // Of the level: 16-bit dither, down to about -20 dBFS.
+// The ripple may be that of 16-bit dither, within these shares of the level.
+constexpr float kDitherRange = 4.5F / 32768;
+constexpr float kLeastDepth = 0.001F;
+constexpr float kMostDepth = 0.02F;
 constexpr Frame kShortestTop = 8;
 constexpr Frame kFramesPerTurn = 4;   // Dither changes direction at least this often.
 constexpr float kLeastSlope = 8;      // In ripples per frame.
@@ -19,8 +22,11 @@ constexpr float kLeastLoss = 0.015F;  // Of the level. A fast limiter may shave 
 }  // namespace
 
 void DitheredRail::Examine(const Trace& trace, const Stretch& stretch) {
-  const float least = (1 - kMostRipple) * stretch.ceiling;
-  if (level_ > 0 || least <= 0 || stretch.peak < least) return;
+  const float ceiling = stretch.ceiling;
+  if (ceiling <= 0 || (level_ > 0 && ceiling >= level_ - 2 * ripple_)) return;
+  const float least =
+      ceiling - std::clamp(kDitherRange, kLeastDepth * ceiling, kMostDepth * ceiling);
+  if (stretch.peak < least) return;
   Frame frame = std::max(stretch.begin, trace.begin());
   for (; (frame = trace.NextReaching(frame, stretch.end, least)) < stretch.end; ++frame) {
     if (trace.Clamped(frame + 1) >= least) continue;

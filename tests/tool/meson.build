@@ -27,6 +27,7 @@ test(
     'PYTEST_DISABLE_PLUGIN_AUTOLOAD': '1',
   },
   depends: fsedeclip_tool,
+  priority: 1,  # The longest, so it starts first.
   suite: 'tool',
   timeout: 900,
 )

@@ -133,6 +133,19 @@ TEST(FlatClipping, IsFoundInALoneDitheredTop) {
   EXPECT_GT(GainDb(clean, dithered), kLeastGainDb);
 }
 
+TEST(FlatClipping, IsMarkedWholeWhenQuietAndDithered) {
+  for (const float gain : {0.03F, 0.1F, 0.3F}) {
+    const Signal quiet = Scaled(Clipped(Voice(), kLevel), gain);
+    const std::vector<Mark> marks =
+        Marks(Rounded(Mixed(quiet, Noise(quiet.size(), 0.4 / 32768, 1)), 16));
+    int missed = 0;
+    for (std::size_t i = 0; i < quiet.size(); ++i) {
+      missed += static_cast<int>(std::abs(Voice()[i]) >= kLevel && marks[i] == Mark::kValid);
+    }
+    EXPECT_LT(missed, 10) << gain;
+  }
+}
+
 TEST(FlatClipping, HasALevelForEachChannel) {
   Declipper declipper;
   ASSERT_EQ(declipper.Configure({.channels = 3, .limiter = false, .threads = 1}), Error::kNone);
