@@ -31,6 +31,7 @@ constexpr std::size_t kCheapBlockFrames = 1024;
 // each block's rounds count, and above them so uncertain that each block's opinion does.
 constexpr double kLeastThinnedShare = 0.07;
 constexpr double kMostThinnedShare = 0.3;
+constexpr std::size_t kLeastThinnedFrames = 2048;
 constexpr double kLeastThinnedHopShare = 0.24;
 // The next block has little say in this much of the start of the present one.
 constexpr double kUrgentShare = 0.45;
@@ -175,7 +176,7 @@ bool BlockRepairer::Cut(const BlockJob& job, const Channel& channel) {
 bool BlockRepairer::CanWait(const BlockJob& job, const Channel& channel) const {
   // A partner can only tell as much as both channels' estimates are worth.
   if (job.begin < channel.related_end) return false;
-  if (job.rival != nullptr || job.is_draft || job.shape->size <= kCheapBlockFrames ||
+  if (job.rival != nullptr || job.is_draft || job.shape->size < kLeastThinnedFrames ||
       job.hop_share() < kLeastThinnedHopShare || job.end() / job.hop_frames % 2 == 0 ||
       lost_share_ < kLeastThinnedShare || lost_share_ > kMostThinnedShare) {
     return false;

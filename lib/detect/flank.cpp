@@ -21,6 +21,7 @@ constexpr float kTreadTolerance = 0.03F;   // Of the step.
 constexpr Frame kLongTopFrames = 32;
 constexpr float kLeastFall = 0.5F;
 constexpr Frame kLongTreadFrames = 4;
+constexpr float kMostRinging = 0.35F;  // Of the overshoot's level.
 
 // How far the signal gets under `corner`, the top's outermost frame, within `reach` frames.
 // `outwards` is +1 or -1.
@@ -73,6 +74,17 @@ bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz) {
   return IsStair(trace, begin, -1, least_fall) || IsStair(trace, end - 1, 1, least_fall) ||
          (IsCliff(trace, begin, -1, edge_frames, least_fall) &&
           IsCliff(trace, end - 1, 1, edge_frames, least_fall));
+}
+
+bool IsOvershoot(const Trace& trace, Frame begin, Frame end, int rate_hz) {
+  const float level = trace[begin];
+  const auto rings = [&](Frame edge_corner, Frame plateau_corner, Frame outwards) {
+    if (Fall(trace, edge_corner, -outwards, 2 * kEdgeFrames * Oversampling(rate_hz)) < level) {
+      return false;
+    }
+    return Fall(trace, plateau_corner, outwards, FlankFrames(rate_hz)) < kMostRinging * level;
+  };
+  return end - begin <= kEdgeFrames && (rings(begin, end - 1, 1) || rings(end - 1, begin, -1));
 }
 
 float MissingHeight(Frame top_frames, float distance, float depth) {

@@ -16,6 +16,9 @@ constexpr Frame FlankFrames(int rate_hz) { return 8 * Oversampling(rate_hz); }
 // pulses and edits do. A clipped peak is approached by a slope.
 bool HasCliff(const Trace& trace, Frame begin, Frame end, int rate_hz);
 
+// Whether the short top [begin, end) is the ringing between an edge and a plateau.
+bool IsOvershoot(const Trace& trace, Frame begin, Frame end, int rate_hz);
+
 // The height of a parabola above a chord of `top_frames`, if it is `depth` under that chord at
 // `distance` frames beyond its end.
 float MissingHeight(Frame top_frames, float distance, float depth);

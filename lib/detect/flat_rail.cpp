@@ -95,7 +95,7 @@ void FlatRail::Exceed(const Trace& trace, Frame frame) {
 
 void FlatRail::Weigh(const Trace& trace, Frame begin, Frame end, const FlatRail& opposite) {
   const float level = trace[begin];
-  if (level == rail_.level && IsCertain()) return;
+  if ((level == rail_.level && IsCertain()) || IsOvershoot(trace, begin, end, rate_hz_)) return;
   float evidence = RunEvidence(trace, begin, end);
   // A lone sample is not worth a predictor until its value comes again.
   const Hypothesis& known = level == rail_.level ? rail_ : candidate_;

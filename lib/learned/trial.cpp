@@ -28,6 +28,7 @@ constexpr Frame kLandingSamples = 4;
 constexpr float kLandingTolerance = 0.3F;  // Of the jump: ringing.
 constexpr float kFullSwing = 0.7F;         // Of the block's range.
 constexpr float kLeastFlank = 0.05F;       // Of the same.
+constexpr float kMostRampBend = 0.015F;     // Of the step from one sample to the next.
 
 // Whether a top lacks a slope at its end `corner`. `outwards` is 1 or -1.
 bool LacksASlope(std::span<const float> block, Frame corner, Frame outwards, float range) {
@@ -49,6 +50,32 @@ bool LacksASlope(std::span<const float> block, Frame corner, Frame outwards, flo
   return true;
 }
 
+// Whether the audio crosses the middle half of its range in under a sample, on average.
+bool OnlyJumps(std::span<const float> block, Extremes extremes) {
+  const float middle = (extremes.highest + extremes.lowest) / 2;
+  const float reach = (extremes.highest - extremes.lowest) / 4;
+  int crossings = 0;
+  int in_between = 0;
+  for (std::size_t i = 1; i < block.size(); ++i) {
+    crossings += static_cast<int>((block[i] < middle) != (block[i - 1] < middle));
+    in_between += static_cast<int>(std::abs(block[i] - middle) < reach);
+  }
+  return in_between < crossings;
+}
+
+// Whether most of the audio lies on straight slopes, as a triangle wave does.
+bool IsMostlyRamps(std::span<const float> block) {
+  std::size_t straight = 0;
+  std::size_t silent = 0;
+  for (std::size_t i = 2; i < block.size(); ++i) {
+    const float step = block[i] - block[i - 1];
+    const float bend = step - (block[i - 1] - block[i - 2]);
+    straight += static_cast<std::size_t>(std::abs(bend) < kMostRampBend * std::abs(step));
+    silent += static_cast<std::size_t>(block[i] == 0);
+  }
+  return 2 * straight > block.size() - silent;
+}
+
 }  // namespace
 
 Trial::Trial()
@@ -66,6 +93,7 @@ std::span<Suspect> Trial::FindSuspects(const RingBuffer<float>& audio, const Pro
   const std::span<const float> block = audio.Span(begin_, end);
   const Extremes extremes = ExtremesOf(block);
   const float range = extremes.highest - extremes.lowest;
+  const bool is_synthetic = OnlyJumps(block, extremes) || IsMostlyRamps(block);
   suspects_.clear();
   for (Frame sample = begin_; sample < end;) {
     if (proposal.odds[sample] < kHiddenOdds) {
@@ -80,9 +108,14 @@ std::span<Suspect> Trial::FindSuspects(const RingBuffer<float>& audio, const Pro
       if (std::abs(audio[sample]) > std::abs(suspect.height)) suspect.height = audio[sample];
     }
     suspect.end = sample;
+    // Where the network slept, a top seems to end in the middle of its plateau.
+    const auto is_unseen = [&](Frame at) {
+      return at < begin_ || (at < end && proposal.odds[at] == Proposal::kNoOdds);
+    };
     suspect.square =
-        (suspect.begin == begin_ || LacksASlope(block, suspect.begin - begin_, -1, range)) &&
-        LacksASlope(block, suspect.end - 1 - begin_, 1, range);
+        is_synthetic ||
+        ((is_unseen(suspect.begin - 1) || LacksASlope(block, suspect.begin - begin_, -1, range)) &&
+         (is_unseen(suspect.end) || LacksASlope(block, suspect.end - 1 - begin_, 1, range)));
     if (suspect.height != 0) suspects_.push_back(suspect);
   }
   return suspects_;

@@ -21,7 +21,7 @@ struct Suspect {
   Frame end = 0;
   float odds = 0;       // The highest, as a logarithm.
   float height = 0;     // Of the audio, with its sign.
-  bool square = false;  // Whether the audio jumps onto it and off it, as a synthesiser's does.
+  bool square = false;  // Whether jumps or ramps lead onto it and off it, as in a synthesiser.
   Flatness flatness = Flatness::kNot;
   float flat_height = 0;  // The magnitude of the marked samples.
 

@@ -109,10 +109,10 @@ TEST(JointChannels, FindsAPartnerAmongManyChannels) {
 
 // Clipped hard enough for the work to be shared out.
 std::vector<Signal> Microphones(std::uint32_t seed) {
-  std::vector<Signal> channels;
+  std::vector<Signal> channels(6);
   const Signal sound = Music(kRateHz, 0.4, seed);
-  for (int index = 0; index < 6; ++index) {
-    channels.push_back(HeardAs(sound, 2 + index * 0.5, index, seed + index));
+  for (int index = 0; index < std::ssize(channels); ++index) {
+    channels[index] = HeardAs(sound, 2 + index * 0.5, index, seed + index);
   }
   return channels;
 }

@@ -118,6 +118,23 @@ TEST(Delivered, IsNoWorseForASecondPass) {
   EXPECT_GT(GainDb(LowCut(Voice()), once), -0.1);
 }
 
+// Long enough for the cue to be doubted, so that the network sees them in pieces.
+TEST(Synthesised, SquareAndTriangleWavesPassUnchanged) {
+  for (const double frequency_hz : {101, 220}) {
+    const Signal square = Scaled(Pulses(1.5, frequency_hz, 0.5), 0.4);
+    EXPECT_TRUE(Repaired(square) == square) << frequency_hz;
+    const Signal triangle = Mapped(Sine(kRateHz, 0.5, 1.33 * frequency_hz, 1),
+                                   [](double sample) { return 0.25 * std::asin(sample); });
+    EXPECT_TRUE(Repaired(triangle) == triangle) << frequency_hz;
+  }
+}
+
+TEST(Synthesised, RingingThatRepeatsItsPeakIsNoClipLevel) {
+  const Signal square =
+      Resampled(Scaled(Pulses(0.3, 660, 0.5, 4 * kRateHz), 0.3), 4 * kRateHz, kRateHz);
+  EXPECT_TRUE(Repaired(square) == square);
+}
+
 TEST(HeavyClipping, GetsPeaksOfAboutTheRightSizeAndChangesNothingElse) {
   constexpr float kHeavyLevel = 0.03F;
   const Signal clipped = Clipped(Voice(), kHeavyLevel);
