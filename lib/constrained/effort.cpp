@@ -22,7 +22,7 @@ struct Slide {
 };
 constexpr Slide kRounds{4, 9};
 constexpr int kLeastRounds = 2;
-constexpr Slide kStepsPerRound{6, 9};
+constexpr Slide kStepsPerRound{9, 9};
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are
 // mended, so a round must go on for longer.
 constexpr Slide kToleranceDecades{1.2, 4};
