@@ -28,7 +28,7 @@ constexpr Frame kLandingSamples = 4;
 constexpr float kLandingTolerance = 0.3F;  // Of the jump: ringing.
 constexpr float kFullSwing = 0.7F;         // Of the block's range.
 constexpr float kLeastFlank = 0.05F;       // Of the same.
-constexpr float kMostRampBend = 0.015F;     // Of the step from one sample to the next.
+constexpr float kMostRampBend = 0.015F;    // Of the step from one sample to the next.
 
 // Whether a top lacks a slope at its end `corner`. `outwards` is 1 or -1.
 bool LacksASlope(std::span<const float> block, Frame corner, Frame outwards, float range) {
