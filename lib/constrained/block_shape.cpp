@@ -63,8 +63,10 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
     const double spreads = static_cast<double>(i + 1) / spread_bins;
     smoothing[i] = static_cast<float>(std::exp(-spreads * spreads / 2));
   }
-  // A Hilbert transform, halved for power to magnitude, and without the gain of FilterPacked().
-  std::fill(&minimum_phase.im[1], &minimum_phase.im[half], 0.5F / static_cast<float>(4 * half));
+  // A Hilbert transform, halved for power to magnitude, and without the gain of a PackedFilter.
+  Response hilbert(half);
+  std::fill(&hilbert.im[1], &hilbert.im[half], 0.5F / static_cast<float>(4 * half));
+  minimum_phase.Set(twiddles, hilbert);
 }
 
 }  // namespace fsedeclip

@@ -29,7 +29,7 @@ struct BlockShape {
   AlignedVector<float> blend;  // The block's say in each of its frames.
   AlignedVector<float> floor;  // How the floor under the spectrum falls with frequency.
   Neighbours smoothing{};      // Of the spectrum.
-  Response minimum_phase;      // Turns the logarithm of a power spectrum into a phase.
+  PackedFilter minimum_phase;  // Turns the logarithm of a power spectrum into a phase.
 };
 
 }  // namespace fsedeclip

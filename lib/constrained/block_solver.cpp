@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -15,6 +16,9 @@ namespace {
 // this gain little, and they shorten further to keep the mean over the block within the second.
 constexpr std::size_t kLongestPiece = 128;
 constexpr std::size_t kMeanPiece = 64;
+// A step seldom leaves more than this share of what there was to gain. If that would do, the two
+// transforms which could confirm it are spared.
+constexpr double kUsualRemainder = 0.5;
 
 void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* block) {
   for (const LostRun& run : runs) {
@@ -30,11 +34,12 @@ BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
     : model_(rate_hz, largest_block, kLongestPiece),
       preconditioner_(kLongestPiece),
       shortfalls_(largest_block),
-      gradient_(largest_block),
+      gradient_(largest_block + RunPreconditioner::kMostLanes),
       preconditioned_(largest_block + RunPreconditioner::kMostLanes),
       direction_(largest_block),
       gradient_change_(largest_block) {
   pieces_.reserve(largest_block);
+  chunks_.reserve(largest_block / kChunkValues);
 }
 
 bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, const float* bounds,
@@ -42,7 +47,11 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
   std::size_t longest_run = 0;
   std::size_t lost = 1;
   double weighted_runs = 0;
+  chunks_.clear();
   for (const LostRun& run : runs) {
+    for (std::size_t at = run.begin - run.begin % kChunkValues; at < run.end; at += kChunkValues) {
+      if (chunks_.empty() || chunks_.back() != at) chunks_.push_back(at);
+    }
     longest_run = std::max(longest_run, run.end - run.begin);
     lost += run.end - run.begin;
     weighted_runs += shape.blend[(run.begin + run.end) / 2];
@@ -88,6 +97,7 @@ void BlockSolver::ChoosePieces(std::span<const LostRun> runs, const float* bound
     }
     AddPieces(begin, run.end);
   }
+  std::ranges::sort(pieces_, std::greater(), &Piece::length);
 }
 
 // A step of Newton's method for each sample on its own.
@@ -115,32 +125,26 @@ void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {
 
 // Preconditioned conjugate gradients over the pieces.
 bool BlockSolver::Descend(std::size_t size, const Effort& effort, double tolerance, float* block) {
+  const auto precondition = [this] {
+    return preconditioner_.Solve(pieces_, gradient_.data(), preconditioned_.data());
+  };
   std::fill_n(preconditioned_.begin(), size, 0.0F);
-  double to_gain = Precondition();
+  double to_gain = precondition();
   const double enough = effort.relative_tolerance * to_gain + tolerance;
   std::copy_n(preconditioned_.begin(), size, direction_.begin());
   for (int step = 1; to_gain > enough; ++step) {
     const auto length = static_cast<float>(-to_gain / model_.Cost(direction_.data()));
     if (!std::isfinite(length)) return false;
-    AddScaled(block, direction_.data(), length, size, block);
-    if (step == effort.steps_per_round) break;
+    AddScaledIn(chunks_, block, direction_.data(), length, block);
+    if (step == effort.steps_per_round || kUsualRemainder * to_gain < enough) break;
 
     model_.Gradient(gradient_change_.data());
-    AddScaled(gradient_.data(), gradient_change_.data(), length, size, gradient_.data());
-    const double before = std::exchange(to_gain, Precondition());
-    AddScaled(preconditioned_.data(), direction_.data(), static_cast<float>(to_gain / before), size,
-              direction_.data());
+    AddScaledIn(chunks_, gradient_.data(), gradient_change_.data(), length, gradient_.data());
+    const double before = std::exchange(to_gain, precondition());
+    AddScaledIn(chunks_, preconditioned_.data(), direction_.data(),
+                static_cast<float>(to_gain / before), direction_.data());
   }
   return std::isfinite(to_gain);
-}
-
-double BlockSolver::Precondition() {
-  double to_gain = 0;
-  for (const Piece& piece : pieces_) {
-    to_gain += preconditioner_.Solve(&gradient_[piece.begin], piece.length, piece.inverse_weight,
-                                     &preconditioned_[piece.begin]);
-  }
-  return to_gain;
 }
 
 }  // namespace fsedeclip

@@ -36,24 +36,19 @@ class BlockSolver {
   [[nodiscard]] float Shortfall(std::size_t index) const { return shortfalls_[index]; }
 
  private:
-  // Neighbours that may move in this round, which the preconditioner solves as one.
-  struct Piece {
-    std::size_t begin;
-    std::size_t length;
-    float inverse_weight;
-  };
+  using Piece = RunPreconditioner::Piece;
 
   void ChoosePieces(std::span<const LostRun> runs, const float* bounds, const float* block,
                     bool all_free);
   void NoteShortfalls(std::span<const LostRun> runs, const float* bounds, const float* block);
   void AddPieces(std::size_t begin, std::size_t end);
   bool Descend(std::size_t size, const Effort& effort, double tolerance, float* block);
-  double Precondition();
 
   std::size_t factored_length_ = 0;
   SignalModel model_;
   RunPreconditioner preconditioner_;
-  std::vector<Piece> pieces_;
+  std::vector<Piece> pieces_;        // What may move in this round.
+  std::vector<std::size_t> chunks_;  // Where the chunks that hold lost samples begin.
   std::vector<float> shortfalls_;
   // The vectors of conjugate gradients span the block, which spares gathering and scattering.
   AlignedVector<float> gradient_;

@@ -27,6 +27,7 @@ ChannelPredictor::ChannelPredictor(std::size_t largest_block)
       own_(largest_block / 2),
       partner_(largest_block / 2),
       gains_(largest_block / 2),
+      filter_(largest_block / 2),
       own_power_(largest_block / 2),
       partner_power_(largest_block / 2),
       first_scratch_(largest_block / 2 + 2 * kReachBins),
@@ -71,7 +72,8 @@ float ChannelPredictor::Fit(const float* block) {
 
 void ChannelPredictor::Predict(float* prediction) {
   std::copy_n(packed_partner_.begin(), shape_->size, packed_.begin());
-  FilterPacked(shape_->twiddles, gains_, Time::kForwards, packed_.data());
+  filter_.Set(shape_->twiddles, gains_);
+  filter_.Apply(Time::kForwards, packed_.data());
   shape_->fft.Inverse(packed_.data(), prediction);
 }
 

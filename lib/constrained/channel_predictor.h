@@ -31,6 +31,7 @@ class ChannelPredictor {
   Response own_;
   Response partner_;
   Response gains_;
+  PackedFilter filter_;
   AlignedVector<float> own_power_;
   AlignedVector<float> partner_power_;
   AlignedVector<float> first_scratch_;

@@ -77,6 +77,16 @@ void SumCosines(LagTransform::Arrays& arrays, std::size_t bins, std::size_t lags
 
 #endif
 
+// Keeps the even bins, and shares each odd one between its neighbours. The bins at both ends
+// occur once on the circle, with an odd one on either side.
+void HalveBins(const float* HWY_RESTRICT spectrum, std::size_t bins, float* HWY_RESTRICT halved) {
+  halved[0] = spectrum[0] + spectrum[1];
+  for (std::size_t bin = 1; bin < bins / 2; ++bin) {
+    halved[bin] = spectrum[2 * bin] + 0.5F * (spectrum[2 * bin - 1] + spectrum[2 * bin + 1]);
+  }
+  halved[bins / 2] = spectrum[bins] + spectrum[bins - 1];
+}
+
 }  // namespace HWY_NAMESPACE
 }  // namespace fsedeclip
 HWY_AFTER_NAMESPACE();
@@ -95,33 +105,26 @@ LagTransform::LagTransform(std::size_t largest_half, std::size_t most_lags)
     : arrays_{AlignedVector<double>(largest_half + 1 + kPadding),
               AlignedVector<double>(largest_half + 1 + kPadding),
               AlignedVector<double>(most_lags * kMostLanes),
-              AlignedVector<double>(most_lags + kPadding)} {}
+              AlignedVector<double>(most_lags + kPadding)},
+      halved_(largest_half) {}
 
+HWY_EXPORT(HalveBins);
 HWY_EXPORT(SumCosines);
 const double* LagTransform::Transform(const float* spectrum, std::span<const double> cosines,
                                       std::size_t lags) {
   const std::size_t half = cosines.size() - 1;
   std::size_t bins = half;
-  while (bins % 2 == 0 && bins / 2 >= std::max(kLeastBins, kLeastBinsPerLag * lags)) bins /= 2;
-  const std::size_t group = half / bins;
-
-  // Each bin is shared between the merged ones on either side, by its distance from them. The
-  // bins at 0 and half occur once on the circle, and all others twice.
-  const float share_step = 1 / static_cast<float>(group);
-  float carried = -spectrum[0] / 2;
-  for (std::size_t bin = 0; bin < bins; ++bin) {
-    float total = 0;
-    float later = 0;
-    for (std::size_t i = 0; i < group; ++i) {
-      total += spectrum[bin * group + i];
-      later += spectrum[bin * group + i] * static_cast<float>(i) * share_step;
-    }
-    arrays_.merged[bin] = carried + (total - later);
-    arrays_.cosines[bin] = cosines[bin * group];
-    carried = later;
+  float* spare = halved_.data();
+  for (; bins % 2 == 0 && bins / 2 >= std::max(kLeastBins, kLeastBinsPerLag * lags); bins /= 2) {
+    HWY_DYNAMIC_DISPATCH(HalveBins)(spectrum, bins, spare);
+    spectrum = std::exchange(spare, spare + bins / 2 + 1);
   }
-  arrays_.merged[bins] = carried + spectrum[half] / 2;
-  arrays_.cosines[bins] = -1;
+  for (std::size_t bin = 0, group = half / bins; bin <= bins; ++bin) {
+    arrays_.merged[bin] = spectrum[bin];
+    arrays_.cosines[bin] = cosines[bin * group];
+  }
+  arrays_.merged[0] /= 2;
+  arrays_.merged[bins] /= 2;
   std::fill_n(&arrays_.merged[bins + 1], kPadding, 0.0);
 
   HWY_DYNAMIC_DISPATCH(SumCosines)(arrays_, bins + 1, lags);

@@ -32,6 +32,7 @@ class LagTransform {
 
  private:
   Arrays arrays_;
+  AlignedVector<float> halved_;  // Each halving of the bins, one after the other.
 };
 
 }  // namespace fsedeclip

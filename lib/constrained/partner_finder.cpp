@@ -42,6 +42,7 @@ PartnerFinder::PartnerFinder(int rate_hz, std::size_t largest_block)
     : most_delay_frames_(FramesIn(kMostDelayMs, rate_hz)),
       own_(largest_block / 2),
       other_(largest_block / 2),
+      filter_(largest_block / 2),
       signal_(largest_block),
       packed_(largest_block + kSpectrumPadding) {}
 
@@ -62,7 +63,8 @@ std::optional<PartnerFinder::Match> PartnerFinder::Compare(const Partner& candid
     packed_[2 * bin] = 1;
     packed_[2 * bin + 1] = 0;
   }
-  FilterPacked(shape_->twiddles, other_, Time::kForwards, packed_.data());
+  filter_.Set(shape_->twiddles, other_);
+  filter_.Apply(Time::kForwards, packed_.data());
   shape_->fft.Inverse(packed_.data(), signal_.data());
 
   const float* const correlation = signal_.data();

@@ -52,6 +52,7 @@ class PartnerFinder {
   Frame begin_ = 0;
   Response own_;
   Response other_;
+  PackedFilter filter_;
   AlignedVector<float> signal_;
   AlignedVector<float> packed_;
 };

@@ -2,7 +2,9 @@
 #include "constrained/run_preconditioner.h"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+#include <functional>
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
@@ -17,6 +19,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 using Floats = hn::CappedTag<float, RunPreconditioner::kMostLanes>;
 using Filters = RunPreconditioner::Filters;
+using Piece = RunPreconditioner::Piece;
+constexpr std::size_t kBatch = RunPreconditioner::kBatch;
 
 #if HWY_HAVE_FLOAT64
 
@@ -93,46 +97,83 @@ std::size_t FactorToeplitz(Filters& filters, const double* lags, std::size_t len
   return length;
 }
 
-// The sum of weights[row] * matrix[row][column...] over the rows in [begin, end).
-HWY_INLINE hn::Vec<Floats> WeightedRows(const float* column, std::size_t stride,
-                                        const float* weights, std::size_t begin, std::size_t end) {
+// Two vectors of weights * matrix, over the rows in [begin, end), for each row of a batch. The rows
+// share each load, since the matrix of a long run outgrows the first cache.
+HWY_INLINE void MultiplyBatch(const float* matrix, const float* weights, std::size_t begin,
+                              std::size_t end, std::size_t stride, float* products) {
+  static_assert(kBatch == 4);
   const Floats tag;
-  const auto add_row = [&](std::size_t row, hn::Vec<Floats> sum) HWY_ATTR {
-    return hn::MulAdd(hn::Set(tag, weights[row]), hn::LoadU(tag, column + row * stride), sum);
-  };
-  // Four sums hide the latency of the multiply-add.
-  auto first = hn::Zero(tag);
-  auto second = first;
-  auto third = first;
-  auto fourth = first;
-  for (; begin + 4 <= end; begin += 4) {
-    first = add_row(begin, first);
-    second = add_row(begin + 1, second);
-    third = add_row(begin + 2, third);
-    fourth = add_row(begin + 3, fourth);
+  const std::size_t lanes = hn::Lanes(tag);
+  // NOLINTNEXTLINE(readability-isolate-declaration): scalable vectors cannot form an array.
+  auto a0 = hn::Zero(tag), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
+  for (std::size_t row = begin; row < end; ++row) {
+    const auto left = hn::LoadU(tag, matrix + row * stride);
+    const auto right = hn::LoadU(tag, matrix + row * stride + lanes);
+    const auto add = [&](std::size_t member, auto& sum0, auto& sum1) HWY_ATTR {
+      const auto weight = hn::Set(tag, weights[member * stride + row]);
+      sum0 = hn::MulAdd(weight, left, sum0);
+      sum1 = hn::MulAdd(weight, right, sum1);
+    };
+    add(0, a0, a1);
+    add(1, b0, b1);
+    add(2, c0, c1);
+    add(3, d0, d1);
   }
-  for (; begin < end; ++begin) first = add_row(begin, first);
-  return hn::Add(hn::Add(first, second), hn::Add(third, fourth));
+  const auto store = [&](std::size_t member, auto sum0, auto sum1) HWY_ATTR {
+    hn::StoreU(sum0, tag, products + member * stride);
+    hn::StoreU(sum1, tag, products + member * stride + lanes);
+  };
+  store(0, a0, a1);
+  store(1, b0, b1);
+  store(2, c0, c1);
+  store(3, d0, d1);
 }
 
-double SolveToeplitz(Filters& filters, const float* right_side, std::size_t length, float scale,
-                     float* solution) {
+HWY_INLINE hn::Mask<Floats> Within(const Piece& piece, std::size_t at) {
+  return hn::FirstN(Floats(), std::max(piece.length, at) - at);
+}
+
+double SolveToeplitz(Filters& filters, std::span<const Piece> batch, const float* right_sides,
+                     float* solutions) {
   const Floats tag;
   const std::size_t lanes = hn::Lanes(tag);
   const std::size_t stride = filters.stride;
-  float* const whitened = filters.scratch.data();
-  auto product = hn::Zero(tag);
-  for (std::size_t at = 0; at < length; at += lanes) {
-    const auto sum = hn::IfThenElseZero(
-        hn::FirstN(tag, length - at),
-        WeightedRows(&filters.columns[at], stride, right_side, 0, std::min(at + lanes, length)));
-    const auto value =
-        hn::Mul(hn::Mul(sum, hn::LoadU(tag, &filters.inverse_errors[at])), hn::Set(tag, scale));
-    product = hn::MulAdd(sum, value, product);
-    hn::StoreU(value, tag, whitened + at);
+  const std::size_t longest = batch.front().length;
+  float* const values = filters.scratch.data();
+  float* const whitened = values + kBatch * stride;
+  for (std::size_t member = 0; member < batch.size(); ++member) {
+    const Piece& piece = batch[member];
+    for (std::size_t at = 0; at < longest; at += lanes) {
+      const auto value = hn::LoadU(tag, right_sides + piece.begin + std::min(at, piece.length));
+      hn::StoreU(hn::IfThenElseZero(Within(piece, at), value), tag, values + member * stride + at);
+    }
   }
-  for (std::size_t at = 0; at < length; at += lanes) {
-    hn::StoreU(WeightedRows(&filters.rows[at], stride, whitened, at, length), tag, solution + at);
+  for (std::size_t at = 0; at < longest; at += 2 * lanes) {
+    MultiplyBatch(&filters.columns[at], values, 0, std::min(at + 2 * lanes, longest), stride,
+                  whitened + at);
+  }
+  auto product = hn::Zero(tag);
+  for (std::size_t member = 0; member < batch.size(); ++member) {
+    const Piece& piece = batch[member];
+    for (std::size_t at = 0; at < longest; at += lanes) {
+      float* const sums = whitened + member * stride + at;
+      const auto sum = hn::IfThenElseZero(Within(piece, at), hn::LoadU(tag, sums));
+      const auto value = hn::Mul(hn::Mul(sum, hn::LoadU(tag, &filters.inverse_errors[at])),
+                                 hn::Set(tag, piece.scale));
+      product = hn::MulAdd(sum, value, product);
+      hn::StoreU(value, tag, sums);
+    }
+  }
+  for (std::size_t at = 0; at < longest; at += 2 * lanes) {
+    MultiplyBatch(&filters.rows[at], whitened, at, longest, stride, values + at);
+  }
+  for (std::size_t member = 0; member < batch.size(); ++member) {
+    const Piece& piece = batch[member];
+    for (std::size_t at = 0; at < piece.length; at += lanes) {
+      float* const solution = solutions + piece.begin + at;
+      const auto value = hn::LoadU(tag, values + member * stride + at);
+      hn::StoreU(hn::IfThenElse(Within(piece, at), value, hn::LoadU(tag, solution)), tag, solution);
+    }
   }
   return hn::GetLane(hn::SumOfLanes(tag, product));
 }
@@ -145,12 +186,13 @@ HWY_AFTER_NAMESPACE();
 namespace fsedeclip {
 
 RunPreconditioner::RunPreconditioner(std::size_t longest_run) {
-  // An odd number of cache lines, so that the rows do not all share a few cache sets.
-  filters_.stride = ((longest_run / kMostLanes + 1) | 1U) * kMostLanes;
+  // Whole pairs of vectors, and then an odd number of cache lines, so that the rows do not all
+  // share a few cache sets.
+  filters_.stride = (2 * ((longest_run - 1) / (2 * kMostLanes) + 1) + 1) * kMostLanes;
   filters_.rows.resize(filters_.stride * longest_run);
   filters_.columns.resize(filters_.stride * longest_run);
   filters_.inverse_errors.resize(filters_.stride);
-  filters_.scratch.resize(filters_.stride);
+  filters_.scratch.resize(2 * kBatch * filters_.stride);
   filters_.recursion.resize(2 * filters_.stride + kMostLanes);
 }
 
@@ -160,13 +202,20 @@ std::size_t RunPreconditioner::Factor(const double* lags, std::size_t length) {
 }
 
 HWY_EXPORT(SolveToeplitz);
-double RunPreconditioner::Solve(const float* right_side, std::size_t length, float scale,
-                                float* solution) {
-  if (length == 1) {  // Spares a block of scattered samples most of its cost.
-    solution[0] = scale * filters_.inverse_errors[0] * right_side[0];
-    return solution[0] * right_side[0];
+double RunPreconditioner::Solve(std::span<const Piece> pieces, const float* right_sides,
+                                float* solutions) {
+  assert(std::ranges::is_sorted(pieces, std::greater(), &Piece::length));
+  double product = 0;
+  while (!pieces.empty() && pieces.front().length > 1) {
+    const std::span<const Piece> batch = pieces.first(std::min(kBatch, pieces.size()));
+    product += HWY_DYNAMIC_DISPATCH(SolveToeplitz)(filters_, batch, right_sides, solutions);
+    pieces = pieces.subspan(batch.size());
   }
-  return HWY_DYNAMIC_DISPATCH(SolveToeplitz)(filters_, right_side, length, scale, solution);
+  for (const Piece& single : pieces) {  // Spares a block of scattered samples most of its cost.
+    solutions[single.begin] = single.scale * filters_.inverse_errors[0] * right_sides[single.begin];
+    product += solutions[single.begin] * right_sides[single.begin];
+  }
+  return product;
 }
 
 double RunPreconditioner::MiddleOfInverse(std::size_t length) const {

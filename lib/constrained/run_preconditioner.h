@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
 #include "core/aligned_vector.h"
 
@@ -16,6 +17,14 @@ namespace fsedeclip {
 class RunPreconditioner {
  public:
   static constexpr std::size_t kMostLanes = 16;
+  static constexpr std::size_t kBatch = 4;  // Pieces that are solved at once.
+
+  // Neighbours that are solved as one.
+  struct Piece {
+    std::size_t begin;
+    std::size_t length;
+    float scale;
+  };
 
   struct Filters {
     std::size_t stride = 0;
@@ -32,9 +41,9 @@ class RunPreconditioner {
   // values more. Returns the longest run that rounding allows: 0 if the matrix is not positive.
   std::size_t Factor(const double* lags, std::size_t length);
 
-  // Writes `scale` times the solution, and returns the product of that with the right side.
-  // May zero up to kMostLanes values after the solution.
-  double Solve(const float* right_side, std::size_t length, float scale, float* solution);
+  // Writes each piece's `scale` times its solution, and returns the product of all that with the
+  // right sides. The longest pieces come first. Both arrays have kMostLanes spare values.
+  double Solve(std::span<const Piece> pieces, const float* right_sides, float* solutions);
 
   // The inverse's diagonal value for the middle of a run.
   [[nodiscard]] double MiddleOfInverse(std::size_t length) const;

@@ -26,6 +26,7 @@ constexpr std::size_t kCacheLineFloats = 16;
 SignalModel::SignalModel(int rate_hz, std::size_t largest_block, std::size_t most_lags)
     : blur_frames_(std::max(FramesIn(kBlurMs, rate_hz), kLeastBlurFrames)),
       margin_((blur_frames_ / kCacheLineFloats + 1) * kCacheLineFloats),
+      response_(largest_block / 2),
       whitening_(largest_block / 2),
       penalty_(largest_block / 2 + kSpectrumPadding),
       weights_(largest_block),
@@ -54,11 +55,12 @@ void SignalModel::FitFilter(float floor) {
   MakePenalty(1 / (largest + kTiny), shape.floor.data(), floor, shape.half, penalty_.data(), first);
 
   shape.fft.Forward(first, second);
-  FilterPacked(shape.twiddles, shape.minimum_phase, Time::kForwards, second);
+  shape.minimum_phase.Apply(Time::kForwards, second);
   shape.fft.Inverse(second, first);
   // This scale offsets the gain of the FFTs, so that the cost's matrix is that of Lags().
   MakeResponse(penalty_.data(), 1 / static_cast<float>(8 * shape.half), first, shape.half,
-               whitening_);
+               response_);
+  whitening_.Set(shape.twiddles, response_);
 }
 
 void SignalModel::FitWeights() {
@@ -83,7 +85,7 @@ void SignalModel::FitWeights() {
 }
 
 void SignalModel::Excite() {
-  FilterPacked(shape_->twiddles, whitening_, Time::kForwards, packed_.data());
+  whitening_.Apply(Time::kForwards, packed_.data());
   shape_->fft.Inverse(packed_.data(), excitation_.data());
 }
 
@@ -95,7 +97,7 @@ double SignalModel::Cost(const float* direction) {
 
 void SignalModel::Gradient(float* gradient) {
   shape_->fft.Forward(excitation_.data(), packed_.data());
-  FilterPacked(shape_->twiddles, whitening_, Time::kBackwards, packed_.data());
+  whitening_.Apply(Time::kBackwards, packed_.data());
   shape_->fft.Inverse(packed_.data(), gradient);
 }
 

@@ -43,7 +43,8 @@ class SignalModel {
   const BlockShape* shape_ = nullptr;
   std::size_t blur_frames_;
   std::size_t margin_;  // Before the data in the two scratch arrays, for kernels that read back.
-  Response whitening_;
+  Response response_;
+  PackedFilter whitening_;
   AlignedVector<float> penalty_;
   AlignedVector<float> weights_;
   AlignedVector<float> excitation_;

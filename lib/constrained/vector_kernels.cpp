@@ -11,7 +11,7 @@ namespace fsedeclip {
 namespace HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<float, 16> kTag;
+constexpr hn::CappedTag<float, kChunkValues> kTag;
 
 void Multiply(const float* first, const float* second, float scale, std::size_t size,
               float* output) {
@@ -29,15 +29,28 @@ void AddScaled(const float* base, const float* step, float scale, std::size_t si
   }
 }
 
-float Weigh(const float* weights, std::size_t size, float* values) {
-  auto sum = hn::Zero(kTag);
-  for (std::size_t i = 0; i < size; i += hn::Lanes(kTag)) {
-    const auto value = hn::LoadU(kTag, values + i);
-    const auto weighted = hn::Mul(value, hn::LoadU(kTag, weights + i));
-    sum = hn::MulAdd(value, weighted, sum);
-    hn::StoreU(weighted, kTag, values + i);
+void AddScaledIn(std::span<const std::size_t> chunks, const float* base, const float* step,
+                 float scale, float* output) {
+  for (const std::size_t at : chunks) {
+    AddScaled(base + at, step + at, scale, kChunkValues, output + at);
   }
-  return hn::GetLane(hn::SumOfLanes(kTag, sum));
+}
+
+float Weigh(const float* weights, std::size_t size, float* values) {
+  const auto add_cost = [&](std::size_t at, auto sum) HWY_ATTR {
+    const auto value = hn::LoadU(kTag, values + at);
+    const auto weighted = hn::Mul(value, hn::LoadU(kTag, weights + at));
+    hn::StoreU(weighted, kTag, values + at);
+    return hn::MulAdd(value, weighted, sum);
+  };
+  // Two sums hide the latency of the multiply-add.
+  auto first = hn::Zero(kTag);
+  auto second = first;
+  for (std::size_t i = 0; i < size; i += 2 * hn::Lanes(kTag)) {
+    first = add_cost(i, first);
+    second = add_cost(i + hn::Lanes(kTag), second);
+  }
+  return hn::GetLane(hn::SumOfLanes(kTag, hn::Add(first, second)));
 }
 
 void ClampAndCarry(const float* lowest, const float* highest, std::size_t size, float* values,
@@ -84,6 +97,12 @@ void Multiply(const float* first, const float* second, float scale, std::size_t 
 HWY_EXPORT(AddScaled);
 void AddScaled(const float* base, const float* step, float scale, std::size_t size, float* output) {
   HWY_DYNAMIC_DISPATCH(AddScaled)(base, step, scale, size, output);
+}
+
+HWY_EXPORT(AddScaledIn);
+void AddScaledIn(std::span<const std::size_t> chunks, const float* base, const float* step,
+                 float scale, float* output) {
+  HWY_DYNAMIC_DISPATCH(AddScaledIn)(chunks, base, step, scale, output);
 }
 
 HWY_EXPORT(Weigh);

@@ -12,15 +12,20 @@ namespace {
 constexpr float kLargestSample = 1e6F;
 constexpr float kSmallestSample = 1e-15F;
 
-// The first frame in [begin, end) whose mark is not `mark`. Looks at eight marks at a time.
+// The first frame in [begin, end) whose mark is not `mark`. Looks at whole words of marks.
 Frame Skip(const RingBuffer<Mark>& marks, Mark mark, Frame begin, Frame end) {
   constexpr Frame kWordMarks = sizeof(std::uint64_t);
   const std::uint64_t repeated = 0x0101010101010101U * static_cast<std::uint8_t>(mark);
-  for (; begin + kWordMarks <= end; begin += kWordMarks) {
+  const auto differences = [&](Frame word_index) {
     std::uint64_t word = 0;
-    std::memcpy(&word, marks.At(begin), sizeof word);
-    if (word != repeated) break;
+    std::memcpy(&word, marks.At(begin + word_index * kWordMarks), sizeof word);
+    return word ^ repeated;
+  };
+  while (begin + 4 * kWordMarks <= end &&
+         (differences(0) | differences(1) | differences(2) | differences(3)) == 0) {
+    begin += 4 * kWordMarks;
   }
+  while (begin + kWordMarks <= end && differences(0) == 0) begin += kWordMarks;
   while (begin < end && marks[begin] == mark) ++begin;
   return std::min(begin, end);
 }

@@ -109,19 +109,35 @@ TEST(RunPreconditioner, InvertsTheMatrixOfEveryShorterRun) {
   RunPreconditioner preconditioner(kLongest);
   ASSERT_EQ(preconditioner.Factor(lags.data(), kLongest), kLongest);
 
-  for (std::size_t length = 1; length <= kLongest; ++length) {
-    Signal impulse(length);
-    impulse[length / 2] = 1;
-    Signal solution(length + RunPreconditioner::kMostLanes);
-    const double product = preconditioner.Solve(impulse.data(), length, 1, solution.data());
-    EXPECT_NEAR(product, preconditioner.MiddleOfInverse(length), 1e-4);
+  // Side by side and longest first, so that a batch has several lengths and close neighbours.
+  std::vector<RunPreconditioner::Piece> pieces;
+  Signal impulses;
+  double expected_product = 0;
+  for (std::size_t length = kLongest; length > 0; --length) {
+    pieces.push_back({.begin = impulses.size(), .length = length, .scale = 2});
+    impulses.resize(impulses.size() + length);
+    impulses[pieces.back().begin + length / 2] = 0.5F;
+    expected_product += preconditioner.MiddleOfInverse(length) / 2;
+  }
+  pieces.push_back({.begin = impulses.size(), .length = 1, .scale = 2});
+  pieces.push_back({.begin = impulses.size() + 1, .length = 1, .scale = 2});
+  impulses.resize(impulses.size() + 2 + RunPreconditioner::kMostLanes);
+  impulses[pieces.back().begin] = 0.5F;
+  expected_product += preconditioner.MiddleOfInverse(1) / 2;
+
+  constexpr float kUntouched = 7;
+  Signal solutions(impulses.size(), kUntouched);
+  EXPECT_NEAR(preconditioner.Solve(pieces, impulses.data(), solutions.data()), expected_product,
+              1e-3);
+  for (const auto& [begin, length, scale] : pieces) {
     for (std::size_t row = 0; row < length; ++row) {
       double sum = 0;
       for (std::size_t i = 0; i < length; ++i)
-        sum += lags[row > i ? row - i : i - row] * solution[i];
-      ASSERT_NEAR(sum, impulse[row], 1e-4) << length << " " << row;
+        sum += lags[row > i ? row - i : i - row] * solutions[begin + i];
+      ASSERT_NEAR(sum, scale * impulses[begin + row], 1e-4) << length << " " << row;
     }
   }
+  EXPECT_EQ(std::ranges::count(solutions, kUntouched), RunPreconditioner::kMostLanes);
 }
 
 TEST(RunPreconditioner, StopsWhereTheMatrixIsNoLongerPositive) {
