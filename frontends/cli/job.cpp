@@ -191,9 +191,11 @@ class Job {
   RepairResult Measure(Source& source, Sink* sink, const Coding& coding) {
     const std::size_t done = report_.tracks.size();
     if (plot_file_ && done == 0) waveform_ = std::make_unique<Waveform>(source.format());
+    const WantedLoudness wanted{.input = options_.json || !options_.quiet,
+                                .output = options_.json || (!options_.quiet && sink != nullptr)};
     RepairResult result =
         RepairTrack(source, FitSettings(settings_, options_.repair, source.format()), sink,
-                    done == 0 ? waveform_.get() : nullptr, [&](double fraction) {
+                    done == 0 ? waveform_.get() : nullptr, wanted, [&](double fraction) {
                       on_progress_((static_cast<double>(done) + fraction) /
                                    static_cast<double>(picked_.size()));
                     });

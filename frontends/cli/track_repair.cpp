@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "report/loudness.h"
 
@@ -17,15 +18,16 @@ void Check(Error error) {
 
 class TrackRepair {
  public:
-  TrackRepair(Source& source, Sink* sink, Waveform* waveform,
+  TrackRepair(Source& source, Sink* sink, Waveform* waveform, WantedLoudness wanted,
               const std::function<void(double)>& on_progress)
       : source_(source),
         sink_(sink),
         waveform_(waveform),
         on_progress_(on_progress),
-        regions_(source.format().rate_hz),
-        input_loudness_(source.format()),
-        output_loudness_(source.format()) {}
+        regions_(source.format().rate_hz) {
+    if (wanted.input) input_loudness_.emplace(source.format());
+    if (wanted.output) output_loudness_.emplace(source.format());
+  }
 
   RepairResult Run(const Settings& settings) && {
     Check(declipper_.Configure(settings));
@@ -45,15 +47,15 @@ class TrackRepair {
     }
     report.regions = regions_.regions();
     report.gain_db = settings.config().controls.gain_db;
-    report.input_loudness_lufs = input_loudness_.lufs();
-    report.output_loudness_lufs = output_loudness_.lufs();
+    if (input_loudness_) report.input_loudness_lufs = input_loudness_->lufs();
+    if (output_loudness_) report.output_loudness_lufs = output_loudness_->lufs();
     return std::move(result_);
   }
 
  private:
   void Push(std::span<const double> samples) {
     samples_read_ += samples.size();
-    input_loudness_.Add(samples);
+    if (input_loudness_) input_loudness_->Add(samples);
     if (waveform_ != nullptr) waveform_->AddInput(samples);
     while (!samples.empty()) {
       samples = samples.subspan(declipper_.Push(samples) * source_.format().channels);
@@ -75,7 +77,7 @@ class TrackRepair {
   void Measure(std::span<const double> samples) {
     const Statistics interval = declipper_.latest_statistics();
     regions_.Add(interval);
-    output_loudness_.Add(samples);
+    if (output_loudness_) output_loudness_->Add(samples);
     if (waveform_ != nullptr) {
       waveform_->AddOutput(samples);
       waveform_->AddInterval(interval);
@@ -96,8 +98,8 @@ class TrackRepair {
   const std::function<void(double)>& on_progress_;
   OfflineDeclipper declipper_;
   ClipRegions regions_;
-  LoudnessMeter input_loudness_;
-  LoudnessMeter output_loudness_;
+  std::optional<LoudnessMeter> input_loudness_;
+  std::optional<LoudnessMeter> output_loudness_;
   std::uint64_t samples_read_ = 0;
   std::uint64_t samples_pulled_ = 0;
   RepairResult result_;
@@ -106,8 +108,9 @@ class TrackRepair {
 }  // namespace
 
 RepairResult RepairTrack(Source& source, const Settings& settings, Sink* sink, Waveform* waveform,
+                         WantedLoudness wanted,
                          const std::function<void(double fraction)>& on_progress) {
-  return TrackRepair(source, sink, waveform, on_progress).Run(settings);
+  return TrackRepair(source, sink, waveform, wanted, on_progress).Run(settings);
 }
 
 }  // namespace fsedeclip::cli

@@ -19,9 +19,16 @@ struct RepairResult {
   std::uint64_t samples_over_full_scale = 0;
 };
 
+// Whose loudness is wanted. Measuring it costs as much as a light repair.
+struct WantedLoudness {
+  bool input = false;
+  bool output = false;
+};
+
 // Takes all of `source` through the library, and measures it. `sink` and `waveform` may be null.
 // `on_progress` gets values from 0 to 1.
 RepairResult RepairTrack(Source& source, const Settings& settings, Sink* sink, Waveform* waveform,
+                         WantedLoudness wanted,
                          const std::function<void(double fraction)>& on_progress);
 
 }  // namespace fsedeclip::cli

@@ -4,6 +4,7 @@
 #include <glib.h>
 
 #include <bit>
+#include <cstring>
 #include <functional>
 #include <utility>
 
@@ -111,17 +112,18 @@ class PcmSink : public Sink {
         bytes_(header_(frames ? std::optional(*frames * FrameBytes(format)) : std::nullopt)) {}
 
   void Write(std::span<const double> samples) override {
-    const int sample_bytes = format_.bits / 8;
+    const std::size_t sample_bytes = format_.bits / 8;
     const double full_scale = FullScale(format_.bits);
     const std::size_t held = bytes_.size();
-    bytes_.resize(held + samples.size() * sample_bytes);
+    // Whole codes are quicker to store. Each overwrites the spare bytes of the one before.
+    bytes_.resize(held + samples.size() * sample_bytes + sizeof(std::uint64_t));
     char* next = &bytes_[held];
     for (const double sample : samples) {
-      const std::uint64_t code = Encode(sample, full_scale);
-      for (int byte = 0; byte < sample_bytes; ++byte) {
-        *next++ = static_cast<char>(code >> (8 * byte));
-      }
+      const std::uint64_t code = GUINT64_TO_LE(Encode(sample, full_scale));
+      std::memcpy(next, &code, sizeof code);
+      next += sample_bytes;
     }
+    bytes_.resize(bytes_.size() - sizeof(std::uint64_t));
     data_bytes_ += bytes_.size() - held;
     if (bytes_.size() >= kBytesPerWrite) {
       file_.Write(bytes_);

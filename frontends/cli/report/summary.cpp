@@ -64,11 +64,10 @@ std::string RegionTable(const TrackReport& report) {
   return table;
 }
 
-std::string LoudnessRow(const TrackReport& report, bool is_analysis) {
+std::string LoudnessRow(const TrackReport& report) {
   if (!report.input_loudness_lufs) return "";
   std::string text = Fixed(*report.input_loudness_lufs, 1) + " LUFS";
-  if (const std::optional<double> change_db = report.loudness_change_db();
-      change_db && !is_analysis) {
+  if (const std::optional<double> change_db = report.loudness_change_db()) {
     text += std::abs(*change_db) < 0.05
                 ? ", unchanged"
                 : " -> " + Fixed(*report.input_loudness_lufs + *change_db, 1) + " LUFS (" +
@@ -88,7 +87,7 @@ std::string TrackRows(const TrackReport& report, const Report& file) {
   text += report.statistics.samples_clipped > 0 ? RepairRows(report, file)
                                                 : Row("Clipped", "nothing: no clipping found");
   if (!is_analysis || report.gain_db != 0) text += Row("Gain", GainText(report));
-  return text + LoudnessRow(report, is_analysis);
+  return text + LoudnessRow(report);
 }
 
 }  // namespace
