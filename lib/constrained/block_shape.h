@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "constrained/model_kernels.h"
+#include "constrained/packed_filter.h"
 #include "constrained/spectrum_kernels.h"
 #include "core/aligned_vector.h"
 #include "core/fft.h"

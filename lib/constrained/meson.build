@@ -12,6 +12,7 @@ core_sources += files(
   'lag_transform.cpp',
   'long_run_arch.cpp',
   'model_kernels.cpp',
+  'packed_filter.cpp',
   'partner_finder.cpp',
   'peak_shape.cpp',
   'run_preconditioner.cpp',
