@@ -35,6 +35,9 @@ constexpr double kIdleRoundsShare = 0.5;
 constexpr double kFullInfluence = 0.9;
 // Short blocks gain little from more care than the reference's, unless much of them is lost.
 constexpr Slide kExtraCareShare{0.1, 0.5};
+// With more lost than this every round takes all of its steps, and blocks that overlap much do as
+// well with fewer.
+constexpr double kMostlyLostShare = 0.5;
 
 // From this lost share on, a long block is shrunk for a number of steps that rises to the second.
 constexpr double kLeastShrunkShare = 0.3;
@@ -69,7 +72,11 @@ Effort ChooseEffort(int quality, double lost_share, double hop_share, double inf
   const double rewarded = doublings * kExtraCareShare.At(Heaviness(lost_share));
   const double novelty = std::sqrt(std::min(hop_share / kReferenceHopShare, 1.0));
   const double weight = std::lerp(kIdleRoundsShare, 1.0, std::min(influence / kFullInfluence, 1.0));
-  return EffortFor(std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight);
+  Effort effort = EffortFor(std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight);
+  if (lost_share > kMostlyLostShare) {
+    effort.steps_per_round = static_cast<int>(std::ceil(effort.steps_per_round * novelty));
+  }
+  return effort;
 }
 
 LongEffort ChooseLongEffort(int quality, double lost_share) {

@@ -31,7 +31,7 @@ constexpr double kPlainRatio = 2;
 // Of the samples before `end`.
 struct Census {
   Census(const Channel& channel, int rate_hz, float level, Frame end, const Pile& pile) {
-    double far = 0;
+    int far = 0;
     for (const float sample : channel.samples.Span(end - FramesIn(kPileMs, rate_hz), end)) {
       const float depth = 1 - sample / level;
       on += depth <= 0 ? 1 : 0;
@@ -42,8 +42,8 @@ struct Census {
   }
   [[nodiscard]] bool IsPlain() const { return on > kPlainRatio * near; }
 
-  double on = 0;
-  double near = 0;
+  int on = 0;
+  int near = 0;
   bool piles_up = false;
 };
 
