@@ -16,8 +16,10 @@ constexpr std::size_t kReminderIntervals = 25;
 constexpr std::size_t kIntervalsPerNotice = 50;
 constexpr std::size_t kMostHeldBytes = std::size_t{1} << 30;
 
-// More than one for each thread, so that a slow segment does not hold up the others.
+// Among several threads, more than one for each, so that a slow segment does not hold up the
+// others.
 std::size_t MostJobs(int threads, std::size_t segment_samples) {
+  if (threads == 1) return 1;
   const std::size_t wanted = threads + 1 + threads / 2;
   return std::min(wanted, kMostHeldBytes / (segment_samples * sizeof(double)));
 }
@@ -43,7 +45,7 @@ SegmentedStream::~SegmentedStream() {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;
   }
-  job_added_.notify_all();
+  work_wanted_.notify_all();
   for (std::thread& worker : workers_) worker.join();
 }
 
@@ -101,7 +103,7 @@ void SegmentedStream::Submit(bool has_successor) {
                      .has_successor = has_successor,
                      .threads = is_alone ? settings_.config().threads : 1});
   }
-  job_added_.notify_one();
+  work_wanted_.notify_one();
   if (workers_.size() < std::min<std::size_t>(threads_, jobs_.size())) {
     workers_.emplace_back(&SegmentedStream::Work, this);
   }
@@ -112,7 +114,7 @@ void SegmentedStream::Work() {
   while (!stopping_) {
     const auto waiting = std::ranges::find(jobs_, false, &Job::taken);
     if (waiting == jobs_.end()) {
-      job_added_.wait(lock);
+      work_wanted_.wait(lock);
       continue;
     }
     Job& job = *waiting;
@@ -127,9 +129,13 @@ void SegmentedStream::Work() {
       settings.SetConfig(config);
       job.segment.Repair(settings, [&](std::size_t finished) {
         if (finished % kIntervalsPerNotice != 0 || finished == intervals) return true;
-        const std::scoped_lock progress_lock(mutex_);
+        std::unique_lock progress_lock(mutex_);
         job.finished_intervals = finished;
         if (finished > 0 && &job == &jobs_.front()) progressed_.notify_one();
+        // One thread means one core, so a lone worker takes turns with the caller.
+        work_wanted_.wait(progress_lock, [&] {
+          return threads_ > 1 || stopping_ || job.awaited_interval >= finished;
+        });
         return !stopping_;
       });
     } catch (...) {
@@ -143,10 +149,14 @@ void SegmentedStream::Work() {
   }
 }
 
-bool SegmentedStream::AwaitInterval(const Job& job) {
+bool SegmentedStream::AwaitInterval(Job& job) {
   std::unique_lock lock(mutex_);
   const auto is_ready = [&] { return job.finished_intervals > next_interval_; };
-  if (draining_ || jobs_.size() >= most_jobs_) progressed_.wait(lock, is_ready);
+  if (!is_ready() && (draining_ || jobs_.size() >= most_jobs_)) {
+    job.awaited_interval = next_interval_;
+    if (threads_ == 1) work_wanted_.notify_one();
+    progressed_.wait(lock, is_ready);
+  }
   if (failure_) std::rethrow_exception(failure_);
   return is_ready();
 }

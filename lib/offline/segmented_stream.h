@@ -37,6 +37,7 @@ class SegmentedStream final : public IntervalStream {
     int threads = 1;
     bool taken = false;
     std::size_t finished_intervals = 0;
+    std::size_t awaited_interval = 0;
   };
 
   [[nodiscard]] std::size_t FullSamples() const;
@@ -44,7 +45,7 @@ class SegmentedStream final : public IntervalStream {
   void Submit(bool has_successor);
   void Work();
   // False if it would be better to push more than to wait.
-  [[nodiscard]] bool AwaitInterval(const Job& job);
+  [[nodiscard]] bool AwaitInterval(Job& job);
   [[nodiscard]] std::span<double> IntervalSamples(Segment& segment) const;
   void Retire();
   void Crossfade(std::span<double> samples, Statistics& statistics);
@@ -65,13 +66,13 @@ class SegmentedStream final : public IntervalStream {
   Statistics fading_statistics_;
   std::vector<Levels> levels_;
 
-  // Guards the list of jobs, their `taken` and `finished_intervals`, and the two members after it.
+  // Guards the list of jobs, their members from `taken` on, and the two members after it.
   // Only the caller's thread changes the list.
   std::mutex mutex_;
   std::deque<Job> jobs_;
   std::exception_ptr failure_;
   bool stopping_ = false;
-  std::condition_variable job_added_;
+  std::condition_variable work_wanted_;
   std::condition_variable progressed_;
   std::vector<std::thread> workers_;
 };

@@ -78,7 +78,9 @@ TEST(Offline, CleanAudioIsUnchangedWhereverItEnds) {
   for (const std::size_t frames : {std::size_t{0}, std::size_t{1}, kSegmentFrames, full, full + 1,
                                    full + 2, 2 * kSegmentFrames}) {
     const Signal input(noise.begin(), noise.begin() + static_cast<std::ptrdiff_t>(frames));
-    EXPECT_EQ(InShortSegments(ConfigFor(), input, 2).output, input) << frames;
+    for (const int threads : {1, 2}) {
+      EXPECT_EQ(InShortSegments(ConfigFor(), input, threads).output, input) << frames;
+    }
   }
 }
 
@@ -134,6 +136,15 @@ TEST(Offline, HoldsABoundedAmountAndCanBeAbandoned) {
   std::size_t frames = 0;
   for (int call = 0; call < 100; ++call) frames += stream.Push(second);
   EXPECT_LT(frames, 5 * kSegmentFrames);
+}
+
+TEST(Offline, OneThreadHoldsOneSegmentAndCanBeAbandonedInItsMiddle) {
+  SegmentedStream stream(Settings(ConfigFor()), 1, kShortSegmentIntervals);
+  const std::vector<double> second(kRateHz);
+  std::size_t frames = 0;
+  for (int call = 0; call < 100; ++call) frames += stream.Push(second);
+  EXPECT_LT(frames, 2 * kSegmentFrames);
+  EXPECT_EQ(stream.Pull().samples.size(), IntervalFrames(kRateHz));
 }
 
 TEST(Offline, RefusesBadSettingsAndThenMovesNothing) {
