@@ -13,6 +13,8 @@ constexpr float kVotingOdds = 2;
 constexpr float kEvenRise =
     0.1F;  // Of the height. A top that rises twice as far gets the whole weight.
 constexpr float kRiseWeight = 1.1F;
+// In such weights. Peaks that were rebuilt before still fool the network, but sink in the trial.
+constexpr float kMostSinking = 3;
 constexpr float kAgreementWeight = 0.7F;
 constexpr float kEvenAgreement = 0.1F;
 constexpr float kFlatVote = -2;
@@ -53,7 +55,7 @@ std::size_t SideOf(const Suspect& suspect) { return suspect.height < 0 ? 1 : 0; 
 float VoteOf(const Suspect& suspect) {
   if (!suspect.tried) return suspect.odds - kVotingOdds;
   return suspect.odds - kVotingOdds +
-         kRiseWeight * std::clamp(suspect.rise / kEvenRise - 1, -1.0F, 1.0F) +
+         kRiseWeight * std::clamp(suspect.rise / kEvenRise - 1, -kMostSinking, 1.0F) +
          kAgreementWeight * (suspect.agreement - kEvenAgreement);
 }
 

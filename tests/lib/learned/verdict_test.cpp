@@ -43,6 +43,16 @@ TEST(Verdict, NeedsSeveralTopsThatRise) {
 
 TEST(Verdict, LetsTheSolverOverruleTheNetwork) { EXPECT_EQ(Court().Hear({kRound}, 1000), 1000); }
 
+TEST(Verdict, TrustsAConfidentNetworkUnlessTheTopsSink) {
+  Suspect top = kCut;
+  top.odds = 5;
+  top.agreement = 0;
+  top.rise = 0;
+  EXPECT_LT(Court().Hear({top}, 100), 100);
+  top.rise = -0.25F;
+  EXPECT_EQ(Court().Hear({top}, 100), 100);
+}
+
 TEST(Verdict, CountsOnlyAFewRepeatsOfAHeldNote) {
   EXPECT_EQ(Court().Hear(std::vector(60, kCut), 100), Court().Hear(std::vector(4, kCut), 100));
 }
