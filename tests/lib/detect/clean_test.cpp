@@ -144,5 +144,16 @@ TEST(CleanAudio, OurOwnOutput) {
   }
 }
 
+TEST(CleanAudio, OurOwnOutputAfterHeavierClipping) {
+  for (const float level : {0.1F, 0.3F}) {
+    SCOPED_TRACE(level);
+    const Signal clipped = Clipped(Speech(kRateHz, 1, 1), level);
+    const Signal once = Repaired(clipped);
+    ASSERT_FALSE(once == clipped);
+    ExpectUntouched(once);
+    EXPECT_TRUE(Repaired(once) == once);
+  }
+}
+
 }  // namespace
 }  // namespace fsedeclip::test

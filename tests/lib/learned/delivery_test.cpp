@@ -118,15 +118,6 @@ TEST(Delivered, IsNoWorseForASecondPass) {
   EXPECT_GT(GainDb(LowCut(Voice()), once), -0.1);
 }
 
-TEST(Delivered, IsLeftAloneOnceFlatClippingIsRepaired) {
-  for (const float level : {0.1F, kLevel}) {
-    const Signal clipped = Clipped(Voice(), level);
-    const Signal once = Repaired(clipped);
-    ASSERT_FALSE(once == clipped) << level;
-    EXPECT_TRUE(Repaired(once) == once) << level;
-  }
-}
-
 // Long enough for the cue to be doubted, so that the network sees them in pieces.
 TEST(Synthesised, SquareAndTriangleWavesPassUnchanged) {
   for (const double frequency_hz : {101, 220}) {
