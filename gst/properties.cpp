@@ -67,6 +67,10 @@ constexpr auto kProperties = std::to_array<Property>({
      Kind::kDeferred, kFseIterationsRange},
     {"joint-channels", "Joint channels", "Let related channels help to repair each other",
      Kind::kDeferred, Switch{}},
+    {"limiter-release", "Limiter release",
+     "Decibels a second at which the limiter's gain returns; slow keeps more of the repair and "
+     "less of the loudness (0 = automatic and quick)",
+     Kind::kDeferred, kLimiterReleaseDbPerSecondRange},
 });
 
 constexpr std::string_view kPostMessages = "post-messages";

@@ -106,6 +106,8 @@ const char* Describe(Error error) noexcept {
       return "that setting cannot change in mid-stream";
     case Error::kUnknownStatistic:
       return "there is no statistic of that name";
+    case Error::kLimiterRelease:
+      return "limiter-release must be from 0 (automatic) to 1000 dB a second";
   }
   return "unknown error";
 }

@@ -97,6 +97,8 @@ constexpr std::array kSettings{
     Number<kFse, &FseParameters::iterations>("fse-iterations", Error::kFseIterations,
                                              kFseIterationsRange),
     Choice<&EngineConfig::joint_channels>("joint-channels", Error::kJointChannels, kSwitchWords),
+    Number<&EngineConfig::limiter_release_db_per_second>("limiter-release", Error::kLimiterRelease,
+                                                         kLimiterReleaseDbPerSecondRange),
 };
 
 bool Accepts(const Setting& setting, double value) {

@@ -26,8 +26,15 @@ Limiter::Limiter(int rate_hz, Frame lookahead_frames, Recovery recovery)
       hold_frames_(lookahead_frames + FramesIn(recovery.hold_ms, rate_hz)),
       release_per_frame_(static_cast<std::int64_t>(kFullReduction) /
                          FramesIn(recovery.release_ms, rate_hz)),
+      growth_per_frame_(std::pow(10.0, recovery.release_db_per_second / 20 / rate_hz) - 1),
       first_(lookahead_frames / 2 + 1),
       second_(lookahead_frames - lookahead_frames / 2 + 1) {}
+
+std::int64_t Limiter::ReleaseStep() const {
+  if (growth_per_frame_ == 0) return release_per_frame_;
+  const double gain = kFullReduction - static_cast<double>(reduction_);
+  return 1 + static_cast<std::int64_t>(growth_per_frame_ * gain);
+}
 
 void Limiter::Smooth(std::span<float> gains) {
   const double full_sum =
@@ -36,12 +43,13 @@ void Limiter::Smooth(std::span<float> gains) {
     // The two sums average the last lookahead_frames_ + 1 reductions, so a frame gets all that it
     // needs as long as the reduction stays that high for that long.
     const auto needed = static_cast<std::int64_t>(std::ceil((1.0 - gain) * kFullReduction));
+    const std::int64_t release = ReleaseStep();
     if (hold_left_frames_ > 0) {
       --hold_left_frames_;
     } else {
-      reduction_ = std::max<std::int64_t>(reduction_ - release_per_frame_, 0);
+      reduction_ = std::max<std::int64_t>(reduction_ - release, 0);
     }
-    if (needed > 0 && needed >= reduction_ - release_per_frame_ * lookahead_frames_) {
+    if (needed > 0 && needed >= reduction_ - release * lookahead_frames_) {
       reduction_ = std::max(reduction_, needed);
       hold_left_frames_ = hold_frames_;
     }

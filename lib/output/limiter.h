@@ -10,15 +10,16 @@
 namespace fsedeclip {
 
 // Turns the gain that each frame can bear into a smooth gain that never exceeds it: a bell-shaped
-// attack within the look-ahead, a hold, and a straight release that ends at exactly 1.
+// attack within the look-ahead, a hold, and a release that ends at exactly 1.
 class Limiter {
  public:
   struct Recovery {
     double hold_ms;
-    double release_ms;  // From silence to unity; 6 dB take half of it.
+    double release_ms;             // From silence to unity; 6 dB take half of it.
+    double release_db_per_second;  // If not 0, it replaces that straight line.
   };
   // The hold bridges the pitch periods of a low voice, so the gain does not follow the waveform.
-  static constexpr Recovery kSteady{.hold_ms = 15, .release_ms = 120};
+  static constexpr Recovery kSteady{.hold_ms = 15, .release_ms = 120, .release_db_per_second = 0};
 
   // Its share of a total look-ahead.
   static Frame LookaheadFrames(int rate_hz, Frame total_frames);
@@ -46,9 +47,12 @@ class Limiter {
     std::int64_t sum = 0;
   };
 
+  [[nodiscard]] std::int64_t ReleaseStep() const;
+
   Frame lookahead_frames_;
   Frame hold_frames_;
   std::int64_t release_per_frame_;
+  double growth_per_frame_;  // Of the gain, less 1; 0 for a straight release.
   MovingSum first_;
   MovingSum second_;
   std::int64_t reduction_ = 0;

@@ -17,9 +17,9 @@ Sample Saturate(double value) {
 
 }  // namespace
 
-OutputStage::OutputStage(const Config& config, Frame limiter_frames, Frame kept_frames)
+OutputStage::OutputStage(const EngineConfig& config, Frame limiter_frames, Frame kept_frames)
     : faders_(config.rate_hz, kept_frames),
-      peaks_(config.rate_hz, config.channels, limiter_frames, kept_frames),
+      peaks_(config, limiter_frames, kept_frames),
       records_(config.channels, Record(kept_frames)) {
   faders_.Set(config.controls);
 }

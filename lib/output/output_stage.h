@@ -19,7 +19,7 @@ namespace fsedeclip {
 class OutputStage {
  public:
   // A limiter with no look-ahead is off.
-  OutputStage(const Config& config, Frame limiter_frames, Frame kept_frames);
+  OutputStage(const EngineConfig& config, Frame limiter_frames, Frame kept_frames);
 
   void SetControls(const Controls& controls) { faders_.Set(controls); }
   // Call it as the channels grow, to tie the present controls to their new frames.

@@ -14,7 +14,8 @@ constexpr float kCodecOvershoot = 1.26F;
 
 // Lets the gain rise within a pitch period, yet leaves the peaks round.
 constexpr double kQuickAttackMs = 0.5;
-constexpr Limiter::Recovery kQuickRecovery{.hold_ms = 0, .release_ms = 12};
+constexpr Limiter::Recovery kQuickRecovery{
+    .hold_ms = 0, .release_ms = 12, .release_db_per_second = 0};
 
 // The quick limiter takes over as the steady one's output falls from the first to the second share
 // of the input's energy: -3.5 and -5 dB. A steady tone loses 3 dB at most, and so is not distorted.
@@ -33,13 +34,16 @@ float InputLevel(const Channel& channel, Frame frame) {
 
 }  // namespace
 
-PeakControl::PeakControl(int rate_hz, int channels, Frame lookahead_frames, Frame kept_frames)
+PeakControl::PeakControl(const EngineConfig& config, Frame lookahead_frames, Frame kept_frames)
     : lookahead_frames_(lookahead_frames),
-      quick_lookahead_frames_(std::min(FramesIn(kQuickAttackMs, rate_hz), lookahead_frames)),
-      forgetting_(1 - 1000 / (kEnergyMemoryMs * rate_hz)),
-      steady_(rate_hz, lookahead_frames),
-      quick_(rate_hz, quick_lookahead_frames_, kQuickRecovery),
-      lobes_(channels),
+      quick_lookahead_frames_(std::min(FramesIn(kQuickAttackMs, config.rate_hz), lookahead_frames)),
+      forgetting_(1 - 1000 / (kEnergyMemoryMs * config.rate_hz)),
+      keeps_loudness_(config.limiter_release_db_per_second == 0),
+      steady_(config.rate_hz, lookahead_frames,
+              {Limiter::kSteady.hold_ms, Limiter::kSteady.release_ms,
+               config.limiter_release_db_per_second}),
+      quick_(config.rate_hz, quick_lookahead_frames_, kQuickRecovery),
+      lobes_(config.channels),
       gains_(kept_frames),
       quick_gains_(kept_frames) {}
 
@@ -69,8 +73,10 @@ void PeakControl::Accept(std::span<const Channel> channels, const Step& step, co
     return;
   }
   steady_.Smooth(gains);
-  quick_.Smooth(quick_gains);
-  Blend(channels, std::max<Frame>(begin - lookahead_frames_, 0), ready_end(), fader);
+  if (keeps_loudness_) {
+    quick_.Smooth(quick_gains);
+    Blend(channels, std::max<Frame>(begin - lookahead_frames_, 0), ready_end(), fader);
+  }
   limited_end_ = step.due_end;
 }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "config.h"
 #include "core/channel.h"
 #include "core/step.h"
 #include "output/faders.h"
@@ -15,10 +16,11 @@ namespace fsedeclip {
 //
 // A steady limiter does that without distortion, but under dense clipping it turns everything down.
 // A quick one gives the level back between peaks. The gain moves from the first to the second as
-// far as the first would make the audio quieter than it came. Only the constructor allocates.
+// far as the first would make the audio quieter than it came. A release that the user has
+// set is kept to, and then there is no quick limiter. Only the constructor allocates.
 class PeakControl {
  public:
-  PeakControl(int rate_hz, int channels, Frame lookahead_frames, Frame kept_frames);
+  PeakControl(const EngineConfig& config, Frame lookahead_frames, Frame kept_frames);
 
   // Takes in the due frames, once they are repaired. `fader` is the gain that comes before.
   void Accept(std::span<const Channel> channels, const Step& step, const Fader& fader);
@@ -50,6 +52,7 @@ class PeakControl {
   Frame lookahead_frames_;
   Frame quick_lookahead_frames_;
   double forgetting_;
+  bool keeps_loudness_;
   Limiter steady_;
   Limiter quick_;
   std::vector<Lobe> lobes_;  // The latest of each channel.

@@ -43,7 +43,7 @@ TEST(Presets, EachSetsEveryTunable) {
       "method=fse threshold=0.1 negative-threshold=0.2 sensitivity=0.3 lookahead=7 quality=1 "
       "max-peak=2 gain=3 limiter=false bypass=true monitor=difference n-threads=5 fse-gamma=0.6 "
       "fse-rho=0.7 fse-delta=0.8 fse-support=9 fse-fft-size=32 fse-iterations=11 "
-      "joint-channels=false";
+      "joint-channels=false limiter-release=3";
   const Values defaults = TunablesOf(Rig().element());
   for (const auto& [name, value] : TunablesOf(Rig(unusual).element())) {
     ASSERT_NE(value, defaults.at(name)) << name;

@@ -34,6 +34,7 @@ inline constexpr Range<int> kQualityRange{0, 10};
 inline constexpr Range<int> kThreadsRange{0, 64};
 inline constexpr Range<double> kLevelRange{0, 1000};  // Both thresholds and max_peak.
 inline constexpr Range<double> kGainDbRange{-60, 24};
+inline constexpr Range<double> kLimiterReleaseDbPerSecondRange{0, 1000};
 inline constexpr Range<double> kSensitivityRange{0, 1};
 inline constexpr Range<double> kFseGammaRange{0.01, 1.99};
 inline constexpr Range<double> kFseRhoRange{0.5, 1};
@@ -120,6 +121,7 @@ enum class Error {
   kJointChannels,
   kNotAControl,
   kUnknownStatistic,
+  kLimiterRelease,
 };
 
 // One line that names the setting and what it accepts. The text is static.

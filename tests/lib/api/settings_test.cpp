@@ -35,6 +35,7 @@ TEST(Settings, EachNameReachesItsOwnField) {
       {"fse-fft-size", {"4096", {.fse = {.fft_size = 4096}}}},
       {"fse-iterations", {"100000", {.fse = {.iterations = 100000}}}},
       {"joint-channels", {"false", {}}},
+      {"limiter-release", {"2.5", {}}},
   };
   for (const char* name : SettingNames()) {
     ASSERT_TRUE(cases.contains(name)) << name;

@@ -9,6 +9,7 @@
 #include <numeric>
 #include <random>
 
+#include "fsedeclip/settings.h"
 #include "output/peak_control.h"
 #include "signals.h"
 
@@ -67,6 +68,23 @@ Signal GainsFor(const Signal& input) {
   return Scaled(ChannelOf(output, 1, 2), 1 / kProbe);
 }
 
+TEST(Limiter, ReturnsAtTheReleaseThatIsSetAndThenLeavesTheAudioAlone) {
+  constexpr float kQuiet = 0.25F;
+  Signal input = Clipped(Scaled(Speech(kRateHz, 0.5, 3), 3), 1);
+  input.resize(std::size_t{6} * kRateHz, kQuiet);
+  for (const double release : {3.0, 10.0}) {
+    Settings settings({.rate_hz = kRateHz, .controls = {.threshold = 1}});
+    ASSERT_EQ(settings.Set("limiter-release", release), Error::kNone);
+    Declipper declipper;
+    ASSERT_EQ(declipper.Configure(settings), Error::kNone);
+    const Signal output = Process(declipper, 1, input);
+    EXPECT_LT(Peak(output), 1);
+    const double rise_db = 20 * std::log10(output[kRateHz * 8 / 10] / output[kRateHz * 6 / 10]);
+    EXPECT_NEAR(rise_db, 0.2 * release, 0.01);
+    EXPECT_EQ(output.back(), kQuiet);
+  }
+}
+
 TEST(Limiter, KeepsMostOfTheLevelUnderDenseClipping) {
   const Signal input = Clipped(Scaled(Speech(kRateHz, 1.5, 3), 8), 1);
   for (const int lookahead_ms : {10, 64}) {
@@ -104,7 +122,7 @@ Signal GainsForCorrection(const Signal& input, const Signal& offsets) {
   for (Frame frame = 0; frame < frames; ++frame) channels[0].Correct(frame, offsets[frame]);
   Faders faders(kRateHz, frames);
   faders.Set({});
-  PeakControl control(kRateHz, 1, kLookahead, frames);
+  PeakControl control({{.rate_hz = kRateHz}}, kLookahead, frames);
   for (Frame end = kHop; end <= frames; end += kHop) {
     control.Accept(channels, {end - kHop, end, frames, frames, frames}, faders.gain);
   }
