@@ -27,5 +27,5 @@ if have_gstreamer
   subdir('gst')
 endif
 subdir('frontends')
-subdir('examples')
+subdir('docs/examples')
 subdir('tests')

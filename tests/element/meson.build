@@ -66,7 +66,7 @@ foreach name, spec : element_tests
     ),
     env: spec.get('env', harness_env),
     protocol: 'gtest',
-    suite: spec.get('suite', []),
+    suite: ['element'] + spec.get('suite', []),
     timeout: 300,
   )
 endforeach
@@ -79,28 +79,28 @@ executable(
   override_options: test_options,
 )
 
-# Debian's own Python is the one that has GStreamer's bindings.
-python = find_program('/usr/bin/python3', 'python3')
+# The Python that was installed with GStreamer is the one that has its bindings.
+python = find_program(gst_dep.get_variable('prefix') / 'bin/python3', '/usr/bin/python3', 'python3')
 # A program built without a sanitizer cannot load a plugin built with one.
 plugin_loads = get_option('b_sanitize') == 'none'
 
 if plugin_loads
   test(
     'plugin', python,
-    args: [files('plugin_test.py'), gstfsedeclip], env: plugin_env, timeout: 300,
+    args: [files('plugin_test.py'), gstfsedeclip], env: plugin_env, suite: 'element', timeout: 300,
   )
 endif
 if not get_option('examples').disabled()
   test('example_library', declip_tone)
   test(
     'example_recorder_c', python,
-    args: [files('recorder_test.py'), recorder], env: pipeline_env, timeout: 300,
+    args: [files('recorder_test.py'), recorder], env: pipeline_env, suite: 'element', timeout: 300,
   )
   if plugin_loads
     test(
       'example_recorder_python', python,
       args: [files('recorder_test.py'), python.full_path(), recorder_script],
-      depends: gstfsedeclip, env: plugin_env, timeout: 300,
+      depends: gstfsedeclip, env: plugin_env, suite: 'element', timeout: 300,
     )
   endif
 endif
