@@ -12,6 +12,7 @@
 #include "base/text.h"
 #include "input/recording.h"
 #include "output/audio_file.h"
+#include "output/mp4_splice.h"
 #include "output/muxer.h"
 #include "output/remux.h"
 #include "report/plot.h"
@@ -52,17 +53,16 @@ class Job {
 
   void Run() {
     OpenOutputs();
-    Recording recording(input_, report_.warnings);
-    is_remux_ = container_ != nullptr && container_->holds_tracks() && recording.can_be_remuxed() &&
-                (container_->holds_video || !recording.has_video());
+    Recording& recording = recording_.emplace(input_, report_.warnings);
+    if (audio_file_) ChooseRoute();
     picked_ = PickTracks(recording);
     AdaptSettings();
-    if (is_remux_) CheckRemux(recording);
-    std::vector<RepairedTrack> tracks;
-    for (const int track : picked_) {
-      tracks.push_back(Repair(recording, track));
+    if (is_remux_ && input_.is_pipe()) {
+      throw Failure(ExitCode::kInput, "a video is read twice, so it cannot come from a pipe");
     }
-    if (is_remux_) Remux(recording, tracks, *container_, *audio_file_, report_.warnings);
+    if (is_remux_ && !is_splice_) CheckRoomForCopies(*container_, recording, picked_);
+    std::vector<RepairedTrack> tracks = RepairTracks();
+    if (audio_file_) Write(tracks);
     Commit();
   }
 
@@ -71,11 +71,24 @@ class Job {
   void OpenOutputs() {
     if (!task_.output.empty()) {
       if (task_.is_in_folder) MakeFolder(std::filesystem::path(task_.output).parent_path());
-      audio_file_ = std::make_unique<OutputFile>(task_.output, options_.force);
+      audio_file_ = std::make_unique<OutputFile>(task_.output, options_.force, input_);
     }
     if (!options_.plot.empty()) {
-      plot_file_ = std::make_unique<OutputFile>(options_.plot, options_.force);
+      plot_file_ = std::make_unique<OutputFile>(options_.plot, options_.force, input_);
     }
+  }
+
+  void ChooseRoute() {
+    const Recording& recording = *recording_;
+    metadata_ = ReadMetadata(recording);
+    is_remux_ = container_->holds_tracks() && recording.can_be_remuxed() &&
+                (container_->holds_video || !recording.has_video());
+    is_own_ = recording.IsIn(*container_) && (is_remux_ || !recording.has_video());
+    is_splice_ = is_own_ && is_remux_ && CanSplice(recording.mp4(), input_.size());
+    // These two extensions name a codec, where the file may have another.
+    const std::string extension = ExtensionOf(task_.output);
+    is_own_codec_ = is_own_ && (!IsListed(extension, "opus mp3") ||
+                                extension == avcodec_get_name(recording.codec(0)));
   }
 
   std::vector<int> PickTracks(const Recording& recording) {
@@ -85,15 +98,16 @@ class Job {
     }
     std::vector<int> picked = options_.tracks;
     if (picked.empty()) {
-      picked.resize(is_remux_ || options_.all_tracks ? recording.tracks() : 1);
+      picked.resize(recording.tracks());
       std::iota(picked.begin(), picked.end(), 0);
-      if (std::ssize(picked) < recording.tracks()) report_.warnings.Add(has + "; taking the first");
+      takes_one_ = !is_remux_ && !options_.all_tracks;
+      if (takes_one_ && picked.size() > 1) report_.warnings.Add(has + "; taking the first");
     }
     if (picked.back() >= recording.tracks()) {
       throw Failure(ExitCode::kInput,
                     has + ", so there is no track " + std::to_string(picked.back() + 1));
     }
-    if (picked.size() > 1 && audio_file_ && !is_remux_) {
+    if (picked.size() > 1 && !takes_one_ && audio_file_ && !is_remux_) {
       throw Failure(ExitCode::kOutput,
                     has + ", and " + task_.output + " holds one; pick it with --tracks");
     }
@@ -114,21 +128,17 @@ class Job {
     settings_.SetConfig(config);
   }
 
-  void CheckRemux(const Recording& recording) const {
-    if (input_.is_pipe()) {
-      throw Failure(ExitCode::kInput, "a video is read twice, so it cannot come from a pipe");
-    }
-    CheckRoomForCopies(*container_, recording, picked_);
+  [[nodiscard]] Target target() {
+    return {*audio_file_, *container_, *recording_, metadata_, report_.warnings};
   }
 
-  [[nodiscard]] Coding CodingFor(const AudioFormat& format, const AVStream* stream,
-                                 Warnings& warnings) const {
-    CodingWish wish{
-        .format = format,
-        .bits_per_second = options_.bits_per_second,
-        .own_codec = stream != nullptr ? stream->codecpar->codec_id : AV_CODEC_ID_PCM_S16LE,
-        .own_bits_per_second = stream != nullptr ? stream->codecpar->bit_rate : 0,
-        .keeps_own_codec = is_remux_ || task_.keeps_codec};
+  [[nodiscard]] Coding CodingFor(const AudioFormat& format, int track, Warnings& warnings) const {
+    const AVStream* stream = recording_->stream(track);
+    CodingWish wish{.format = format,
+                    .bits_per_second = options_.bits_per_second,
+                    .own_codec = recording_->codec(track),
+                    .own_bits_per_second = stream != nullptr ? stream->codecpar->bit_rate : 0,
+                    .keeps_own_codec = is_remux_ || is_own_codec_};
     if (options_.float_output && !format.is_float) {
       // Single precision has too few digits for 32-bit integers, but is what "float WAV" means.
       wish.format.is_float = true;
@@ -138,23 +148,54 @@ class Job {
                                  : Coding{.format = wish.format};
   }
 
-  RepairedTrack Repair(Recording& recording, int track) {
-    const std::unique_ptr<Source> source = recording.OpenTrack(track);
-    const AVStream* stream = recording.stream(track);
-    Warnings coding_warnings;  // They do not apply to a track that is copied.
-    AudioPlan plan{.from = source->format(),
-                   .coding = CodingFor(source->format(), stream, coding_warnings),
-                   .frames = source->frames()};
+  // A track that cannot be opened is an error only if it was asked for by number, or if none can.
+  std::vector<RepairedTrack> RepairTracks() {
+    std::vector<RepairedTrack> tracks;
+    std::optional<Failure> refusal;
+    for (const int track : picked_) {
+      std::unique_ptr<Source> source;
+      try {
+        // The old edit list can then go on picking from the whole.
+        const bool has_cuts =
+            is_splice_ && HasCuts(TrackIn(recording_->mp4().movie, recording_->stream(track)->id));
+        source = recording_->OpenTrack(track, has_cuts ? "ignore_editlist=1" : "");
+      } catch (const Failure& failure) {
+        if (!options_.tracks.empty() || input_.is_pipe() || recording_->demuxer() == nullptr) throw;
+        if (!refusal) refusal = failure;
+        report_.warnings.Add("passing over track " + std::to_string(track + 1) + ": " +
+                             failure.what());
+        continue;
+      }
+      tracks.push_back(Repair(*source, track));
+      if (takes_one_) break;
+    }
+    if (tracks.empty() && refusal) throw Failure(*refusal);
+    return tracks;
+  }
 
-    // The gain, the tags or the choice to copy may depend on the outcome.
+  RepairedTrack Repair(Source& source, int track) {
+    Warnings coding_warnings;  // They do not apply to a track that is copied.
+    AudioPlan plan{.from = source.format(),
+                   .coding = CodingFor(source.format(), track, coding_warnings),
+                   .frames = source.frames()};
+    plan.keeps_order = is_own_ && (!is_remux_ || is_splice_) && IsPcm(plan.coding.codec) &&
+                       av_get_exact_bits_per_sample(recording_->codec(track)) > 0;
+    const bool may_copy = is_own_codec_ && !input_.is_pipe() && options_.bits_per_second == 0 &&
+                          (!options_.float_output || plan.from.is_float);
+
+    // The gain, the tags or the choice to copy may depend on the outcome. Lossless audio is quicker
+    // to write in vain.
     std::unique_ptr<Spool> spool;
     std::unique_ptr<Sink> direct;
-    if (audio_file_ && (is_remux_ || options_.normalize || StatesLevel(recording.tags()))) {
-      spool = std::make_unique<Spool>(task_.output, plan.from);
+    const auto is_about_level = [](const auto& tag) { return IsAboutLevel(tag.first); };
+    if (audio_file_ && (is_remux_ || options_.normalize ||
+                        (may_copy ? !container_->is_always_lossless()
+                                  : std::ranges::any_of(metadata_.tags, is_about_level)))) {
+      spool = std::make_unique<Spool>(*audio_file_, plan.from);
     } else if (audio_file_) {
-      direct = OpenAudioFile(*audio_file_, *container_, plan, recording);
+      direct = OpenAudioFile(target(), plan);
     }
-    RepairResult result = Measure(*source, spool ? spool.get() : direct.get(), plan.coding);
+    RepairResult result = Measure(source, spool ? spool.get() : direct.get(), plan);
     TrackReport& report = result.report;
     report.track = track;
     const double gain = RemainingGain(report);
@@ -162,44 +203,69 @@ class Job {
     plan.is_changed = report.statistics.samples_repaired > 0 || report.gain_db != 0 ||
                       report.statistics.gain_reduction_db > 0 ||
                       settings_.config().controls.monitor != Monitor::kRepaired;
-    if (spool && !is_remux_) {
-      Unspool(*spool, gain, *OpenAudioFile(*audio_file_, *container_, plan, recording));
+    if (is_remux_) {
+      report.is_copied = !plan.is_changed &&
+                         (is_splice_ || Muxer::CanHold(*container_, *recording_->stream(track)));
+    } else {
+      // Writing it again mends the header of a damaged file, and costs a lossless one nothing.
+      const bool is_mended =
+          may_copy && container_->is_always_lossless() && !report_.warnings.texts().empty();
+      report.is_copied =
+          may_copy && !plan.is_changed && !is_mended && (spool || audio_file_->can_seek());
+      if (spool && !report.is_copied) Unspool(*spool, gain, *OpenAudioFile(target(), plan));
+      if (!report.is_copied) WarnOfGaps(source);
     }
-
-    report.is_copied = is_remux_ && !plan.is_changed && Muxer::CanHold(*container_, *stream);
     if (audio_file_) {
       report.codec =
-          avcodec_get_name(report.is_copied ? stream->codecpar->codec_id : plan.coding.codec);
+          avcodec_get_name(report.is_copied ? recording_->codec(track) : plan.coding.codec);
     }
     if (audio_file_ && !report.is_copied) {
       WarnOfLosses(coding_warnings,
                    plan.coding.format.is_float ? 0 : result.samples_over_full_scale);
     }
-    if (!is_remux_) WarnOfGaps(*source);
     report_.tracks.push_back(report);
     return {.track = track,
             .format = plan.from,
             .frames = static_cast<std::int64_t>(report.statistics.frames),
-            .anchors = source->anchors(),
+            .anchors = source.anchors(),
             .is_changed = plan.is_changed,
+            .keeps_order = plan.keeps_order,
             .coding = report.is_copied ? std::nullopt : std::optional(plan.coding),
             .spool = report.is_copied ? nullptr : std::move(spool),
             .gain = gain};
   }
 
+  // Does what is left to do once every track is known.
+  void Write(std::span<RepairedTrack> tracks) {
+    if (is_own_ && std::ranges::all_of(report_.tracks, &TrackReport::is_copied)) {
+      audio_file_->Empty();
+      audio_file_->Copy(input_, {0, input_.size()});
+      return;
+    }
+    if (is_remux_) (is_splice_ ? SpliceTracks : Remux)(target(), tracks);
+    if (recording_->GoesOnUnseen()) report_.warnings.LeaveOut("what follows the audio in the pipe");
+    std::string names;
+    for (const std::string& name : report_.warnings.left_out()) {
+      names += (names.empty() ? "" : ", ") + name;
+    }
+    if (!names.empty()) {
+      report_.warnings.Add(std::string("the ") + container_->name + " output lacks " + names);
+    }
+  }
+
   // The plot shows the first track.
-  RepairResult Measure(Source& source, Sink* sink, const Coding& coding) {
+  RepairResult Measure(Source& source, Sink* sink, const AudioPlan& plan) {
     const std::size_t done = report_.tracks.size();
     if (plot_file_ && done == 0) waveform_ = std::make_unique<Waveform>(source.format());
     const WantedLoudness wanted{.input = options_.json || !options_.quiet,
                                 .output = options_.json || (!options_.quiet && sink != nullptr)};
-    RepairResult result =
-        RepairTrack(source, FitSettings(settings_, options_.repair, source.format()), sink,
-                    done == 0 ? waveform_.get() : nullptr, wanted, [&](double fraction) {
-                      on_progress_((static_cast<double>(done) + fraction) /
-                                   static_cast<double>(picked_.size()));
-                    });
-    if (options_.normalize) Normalize(result, coding.format.is_float);
+    RepairResult result = RepairTrack(
+        source, FitSettings(settings_, options_.repair, source.format()), sink, plan.keeps_order,
+        done == 0 ? waveform_.get() : nullptr, wanted, [&](double fraction) {
+          on_progress_((static_cast<double>(done) + fraction) /
+                       static_cast<double>(takes_one_ ? 1 : picked_.size()));
+        });
+    if (options_.normalize) Normalize(result, plan.coding.format.is_float);
     return result;
   }
 
@@ -258,7 +324,13 @@ class Job {
   Report& report_;
   InputFile input_;
   const Container* container_;  // Null for --analyze.
-  bool is_remux_ = false;
+  std::optional<Recording> recording_;
+  Metadata metadata_;
+  bool is_own_ = false;        // The output has the input's container.
+  bool is_own_codec_ = false;  // And may have its codec.
+  bool is_remux_ = false;      // Each track is copied or replaced.
+  bool is_splice_ = false;     // And that in the input's own MP4 or MOV.
+  bool takes_one_ = false;     // The first of `picked_` that can be decoded.
   std::vector<int> picked_;
   std::unique_ptr<OutputFile> audio_file_;
   std::unique_ptr<OutputFile> plot_file_;

@@ -8,6 +8,8 @@
 #include <algorithm>
 #include <atomic>
 #include <cstdio>
+#include <map>
+#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -24,17 +26,70 @@
 namespace fsedeclip::cli {
 namespace {
 
-void Announce(const Report& report, const Options& options, Console& console) {
-  if (report.is_skipped) return;
-  if (report.failure) {
-    console.Complain(report.input + ": " + report.failure->what());
-    return;
+// Prints each report and adds it up, so that none has to be kept. Any thread may call Add().
+class Tally {
+ public:
+  Tally(const Plan& plan, const Options& options, Console& console)
+      : options_(options),
+        console_(console),
+        has_total_(plan.has_folders),
+        total_{.files_skipped = plan.files_skipped, .files_existing = plan.files_existing} {}
+
+  void Add(std::size_t task, const Report& report) {
+    const std::scoped_lock lock(mutex_);
+    if (report.is_skipped) {
+      ++total_.files_skipped;
+    } else if (report.failure) {
+      ++total_.files_failed;
+      worst_ = std::max(worst_, report.failure->code());
+      console_.Complain(report.input + ": " + report.failure->what());
+    } else {
+      const bool is_clipped = std::ranges::any_of(report.tracks, [](const TrackReport& track) {
+        return track.statistics.samples_clipped > 0;
+      });
+      ++(is_clipped ? total_.files_clipped : total_.files_clean);
+      total_.duration_s += report.tracks.front().duration_s();
+      for (const std::string& warning : report.warnings.texts()) {
+        console_.Complain(report.input + ": warning: " + warning);
+      }
+      if (!options_.json && !options_.quiet) console_.Print(Summary(report));
+    }
+    if (options_.json) PrintInOrder(task, report.is_skipped ? "" : ToJson(report));
   }
-  for (const std::string& warning : report.warnings.texts()) {
-    console.Complain(report.input + ": warning: " + warning);
+
+  ExitCode Finish() {
+    if (options_.json) {
+      console_.Print((last_.empty() ? kJsonStart : last_ + "\n") +
+                     JsonEnd(has_total_ ? std::optional(total_) : std::nullopt));
+    } else if (has_total_ && !options_.quiet) {
+      console_.Print(Summary(total_));
+    }
+    if (std::ferror(stdout) != 0) {
+      throw Failure(ExitCode::kOutput, "cannot write the summary to standard output");
+    }
+    return worst_;
   }
-  if (!options.json && !options.quiet) console.Print(Summary(report));
-}
+
+ private:
+  void PrintInOrder(std::size_t task, std::string json) {
+    early_.emplace(task, std::move(json));
+    for (; early_.contains(next_task_); early_.erase(next_task_++)) {
+      if (early_[next_task_].empty()) continue;
+      if (!last_.empty()) console_.Print(last_ + ",\n");
+      last_ = (last_.empty() ? kJsonStart : "") + early_[next_task_];
+    }
+  }
+
+  const Options& options_;
+  Console& console_;
+  bool has_total_;
+  Total total_;
+  std::mutex mutex_;
+  ExitCode worst_ = ExitCode::kSuccess;
+  std::map<std::size_t, std::string> early_;  // The JSON of tasks that overtook an earlier one.
+  std::size_t next_task_ = 0;
+  std::string last_;  // It waits to learn whether a comma follows.
+};
 
 std::size_t UsableCores() {
   cpu_set_t allowed;
@@ -42,8 +97,8 @@ std::size_t UsableCores() {
                                                               : g_get_num_processors();
 }
 
-std::vector<Report> RunTasks(const std::vector<Task>& tasks, const Options& options,
-                             Settings settings, Console& console) {
+void RunTasks(const std::vector<Task>& tasks, const Options& options, Settings settings,
+              Console& console, Tally& tally) {
   const std::size_t cores = UsableCores();
   const std::size_t jobs =
       std::min<std::size_t>(options.jobs > 0 ? options.jobs : cores, tasks.size());
@@ -53,14 +108,13 @@ std::vector<Report> RunTasks(const std::vector<Task>& tasks, const Options& opti
     config.threads = std::clamp(static_cast<int>(cores / jobs), 1, kThreadsRange.max);
     settings.SetConfig(config);
   }
-  std::vector<Report> reports(tasks.size());
   std::atomic<std::size_t> next = 0;
   const auto work = [&] {
     for (std::size_t index = next++; index < tasks.size(); index = next++) {
-      reports[index] = RunJob(tasks[index], options, settings,
-                              [&](double fraction) { console.SetProgress(index, fraction); });
+      const Report report = RunJob(tasks[index], options, settings,
+                                   [&](double fraction) { console.SetProgress(index, fraction); });
       console.SetProgress(index, 1);
-      Announce(reports[index], options, console);
+      tally.Add(index, report);
     }
   };
   std::vector<std::jthread> workers;
@@ -68,24 +122,6 @@ std::vector<Report> RunTasks(const std::vector<Task>& tasks, const Options& opti
     workers.emplace_back(work);
   }
   work();
-  workers.clear();
-  return reports;
-}
-
-Total AddUp(const std::vector<Report>& reports, std::uint64_t files_skipped) {
-  Total total{.files_skipped = files_skipped};
-  for (const Report& report : reports) {
-    if (report.failure) {
-      ++total.files_failed;
-      continue;
-    }
-    const bool is_clipped = std::ranges::any_of(report.tracks, [](const TrackReport& track) {
-      return track.statistics.samples_clipped > 0;
-    });
-    ++(is_clipped ? total.files_clipped : total.files_clean);
-    total.duration_s += report.tracks.front().duration_s();
-  }
-  return total;
 }
 
 ExitCode Run(int argc, char** argv) {
@@ -101,24 +137,9 @@ ExitCode Run(int argc, char** argv) {
   const Plan plan = PlanTasks(options);
   Console console(plan.tasks.size(), !options.quiet,
                   options.output == kStandardStream ? stderr : stdout);
-  std::vector<Report> reports = RunTasks(plan.tasks, options, settings, console);
-  const std::uint64_t without_sound =
-      std::erase_if(reports, [](const Report& report) { return report.is_skipped; });
-  std::optional<Total> total;
-  if (plan.has_folders) total = AddUp(reports, plan.files_skipped + without_sound);
-  if (options.json) {
-    console.Print(ToJson(reports, total));
-  } else if (total && !options.quiet) {
-    console.Print(Summary(*total));
-  }
-  if (std::ferror(stdout) != 0) {
-    throw Failure(ExitCode::kOutput, "cannot write the summary to standard output");
-  }
-  ExitCode worst = ExitCode::kSuccess;
-  for (const Report& report : reports) {
-    worst = std::max(worst, report.failure ? report.failure->code() : ExitCode::kSuccess);
-  }
-  return worst;
+  Tally tally(plan, options, console);
+  RunTasks(plan.tasks, options, settings, console, tally);
+  return tally.Finish();
 }
 
 }  // namespace

@@ -9,67 +9,57 @@
 #include <filesystem>
 #include <set>
 #include <sstream>
+#include <variant>
 
+#include "base/container.h"
 #include "base/failure.h"
 #include "base/handles.h"
 #include "base/text.h"
 #include "input/input_file.h"
-#include "output/container.h"
 
 namespace fsedeclip::cli {
 namespace {
 
-struct Switch {
+// `field` is where it goes, or else the name of a repair setting, or else nothing.
+struct Flag {
   const char* name;
   char letter;
-  bool Options::*field;
+  const char* placeholder;  // Null if it takes no value.
   const char* help;
+  std::variant<std::monostate, bool Options::*, std::string Options::*, const char*> field{};
 };
 
-struct TextFlag {
-  const char* name;
-  char letter;
-  std::string Options::*field;
-  const char* placeholder;
-  const char* help;
-};
-
-struct RepairFlag {
-  const char* name;
-  const char* setting;
-  const char* placeholder;
-  const char* help;
-};
-
-constexpr std::array<Switch, 7> kSwitches{{
-    {"normalize", 'n', &Options::normalize, "Use one fixed gain instead of the limiter"},
-    {"float", 0, &Options::float_output, "Write floating-point samples"},
-    {"analyze", 'a', &Options::analyze, "Write no audio; list where the clipping is"},
-    {"force", 'f', &Options::force, "Overwrite existing files, though never an input"},
-    {"json", 0, &Options::json, "Print the summary as JSON"},
-    {"quiet", 'q', &Options::quiet, "Print only warnings and errors"},
-    {"version", 0, &Options::version, "Print the version"},
-}};
-
-constexpr std::array<TextFlag, 3> kTextFlags{{
-    {"plot", 0, &Options::plot, "FILE", "Draw the repair to a .png or .svg file"},
-    {"output-dir", 'd', &Options::output_dir, "DIR", "Repair every input into this folder"},
-    {"format", 0, &Options::format, "EXT", "For --output-dir: an extension, or same"},
-}};
-
-constexpr std::array<RepairFlag, 10> kRepairFlags{{
-    {"method", "method", "NAME", "constrained or fse"},
-    {"threshold", "threshold", "LEVEL", "Clip level, as 0.7 or -3dB; 0 finds it"},
-    {"negative-threshold", "negative-threshold", "LEVEL",
-     "Size of the lower level; 0 as --threshold"},
-    {"sensitivity", "sensitivity", "0..1", "From 0.75 up, also repair soft saturation"},
-    {"quality", "quality", "0..10", "Lower is faster"},
-    {"lookahead", "lookahead", "MS", "How far the repair sees ahead, 5 to 500"},
-    {"max-peak", "max-peak", "LEVEL", "Cap on rebuilt samples; 0 for none"},
-    {"gain", "gain", "DB", "Fixed gain, before the limiter"},
-    {"monitor", "monitor", "NAME", "repaired, or difference for only the change"},
-    {"threads", "n-threads", "N", "Threads for each file; 0 picks a number"},
-}};
+constexpr auto kFlags = std::to_array<Flag>({
+    {"normalize", 'n', nullptr, "Use one fixed gain instead of the limiter", &Options::normalize},
+    {"float", 0, nullptr, "Write floating-point samples", &Options::float_output},
+    {"analyze", 'a', nullptr, "Write no audio; list where the clipping is", &Options::analyze},
+    {"force", 'f', nullptr, "Overwrite existing files, though never an input", &Options::force},
+    {"skip-existing", 0, nullptr, "Pass over inputs whose output exists", &Options::skip_existing},
+    {"json", 0, nullptr, "Print the summary as JSON", &Options::json},
+    {"quiet", 'q', nullptr, "Print only warnings and errors", &Options::quiet},
+    {"version", 0, nullptr, "Print the version", &Options::version},
+    {"plot", 0, "FILE", "Draw the repair to a .png or .svg file", &Options::plot},
+    {"output-dir", 'd', "DIR", "Repair every input into this folder", &Options::output_dir},
+    {"format", 0, "EXT", "For --output-dir: an extension, or same", &Options::format},
+    {"bitrate", 'b', "RATE", "For each lossy track, as in 192k"},
+    {"tracks", 0, "LIST", "The audio tracks to repair: all, or as in 1,3"},
+    {"jobs", 'j', "N", "Files at a time; 0 is one for each core"},
+    {"preset", 'p', "NAME", "restore (default), music, speech, live or paper"},
+    {"method", 0, "NAME", "constrained or fse", "method"},
+    {"threshold", 0, "LEVEL", "Clip level, as 0.7 or -3dB; 0 finds it", "threshold"},
+    {"negative-threshold", 0, "LEVEL", "Size of the lower level; 0 as --threshold",
+     "negative-threshold"},
+    {"sensitivity", 0, "0..1", "From 0.75 up, also repair soft saturation", "sensitivity"},
+    {"quality", 0, "0..10", "Lower is faster", "quality"},
+    {"lookahead", 0, "MS", "How far the repair sees ahead, 5 to 500", "lookahead"},
+    {"max-peak", 0, "LEVEL", "Cap on rebuilt samples; 0 for none", "max-peak"},
+    {"gain", 0, "DB", "Fixed gain, before the limiter", "gain"},
+    {"monitor", 0, "NAME", "repaired, or difference for only the change", "monitor"},
+    {"threads", 0, "N", "Threads for each file; 0 picks a number", "n-threads"},
+    {"no-limiter", 0, nullptr, "Leave peaks above full scale, for --float", "limiter"},
+    {"no-joint-channels", 0, nullptr, "Repair each channel without the help of the others",
+     "joint-channels"},
+});
 
 constexpr const char* kSummary =
     "  fsedeclip [OPTION…] --output-dir DIR INPUT…\n"
@@ -107,116 +97,65 @@ std::vector<int> ParseTracks(const std::string& text) {
   return {tracks.begin(), tracks.end()};
 }
 
-// Holds what GOption fills in. Every value is taken as a file name, which it does not re-encode.
-class Parser {
- public:
-  Parser() = default;
-  Parser(const Parser&) = delete;
-  Parser& operator=(const Parser&) = delete;
-
-  ~Parser() {
-    for (const GOptionEntry& entry : entries_) {
-      if (entry.arg == G_OPTION_ARG_FILENAME) g_free(*static_cast<char**>(entry.arg_data));
-    }
-    g_strfreev(files_);
+void Take(const Flag& flag, const std::string& value, Options& options) {
+  const std::string name = std::string("--") + flag.name;
+  if (const auto* setting = std::get_if<const char*>(&flag.field)) {
+    options.repair.overrides.push_back({name, *setting, flag.placeholder ? value : "false"});
+  } else if (const auto* is_on = std::get_if<bool Options::*>(&flag.field)) {
+    options.** is_on = true;
+  } else if (const auto* text = std::get_if<std::string Options::*>(&flag.field)) {
+    Require(!value.empty(), name + " needs a value");
+    options.** text = value;
+  } else if (name == "--bitrate") {
+    options.bits_per_second = ParseBitRate(value);
+  } else if (name == "--tracks") {
+    options.all_tracks = value == "all";
+    if (!options.all_tracks) options.tracks = ParseTracks(value);
+  } else if (name == "--jobs") {
+    guint64 jobs = 0;
+    Require(g_ascii_string_to_unsigned(value.c_str(), 10, 0, G_MAXINT, &jobs, nullptr) != FALSE,
+            "--jobs takes 0 or more, not '" + value + "'");
+    options.jobs = static_cast<int>(jobs);
+  } else {
+    options.repair.preset = value;
   }
+}
 
-  Options Parse(int argc, char** argv) {
-    Declare();
-    const Handle<GOptionContext, g_option_context_free> context(g_option_context_new(nullptr));
-    g_option_context_set_summary(context.get(), kSummary);
-    g_option_context_set_description(context.get(), kEpilogue);
-    g_option_context_add_main_entries(context.get(), entries_.data(), nullptr);
-    GError* error = nullptr;
-    if (g_option_context_parse(context.get(), &argc, &argv, &error) == FALSE) {
-      throw Failure(ExitCode::kUsage,
-                    std::string(Handle<GError, g_error_free>(error)->message) + "; see --help");
-    }
-    return Collect();
+// GOption takes every value as a file name, which it does not re-encode.
+Options Parse(int argc, char** argv) {
+  std::array<gboolean, kFlags.size()> switches{};
+  std::array<char*, kFlags.size()> values{};
+  char** files = nullptr;
+  std::vector<GOptionEntry> entries;
+  for (const Flag& flag : kFlags) {
+    const bool is_switch = flag.placeholder == nullptr;
+    entries.push_back(
+        {flag.name, flag.letter, 0, is_switch ? G_OPTION_ARG_NONE : G_OPTION_ARG_FILENAME,
+         is_switch ? static_cast<void*>(&switches.at(entries.size())) : &values.at(entries.size()),
+         flag.help, flag.placeholder});
   }
-
- private:
-  void Declare() {
-    for (std::size_t i = 0; i < kSwitches.size(); ++i) {
-      const Switch& flag = kSwitches.at(i);
-      entries_.push_back(
-          {flag.name, flag.letter, 0, G_OPTION_ARG_NONE, &switches_.at(i), flag.help, nullptr});
-    }
-    for (std::size_t i = 0; i < kTextFlags.size(); ++i) {
-      const TextFlag& flag = kTextFlags.at(i);
-      entries_.push_back({flag.name, flag.letter, 0, G_OPTION_ARG_FILENAME, &texts_.at(i),
-                          flag.help, flag.placeholder});
-    }
-    entries_.push_back({"bitrate", 'b', 0, G_OPTION_ARG_FILENAME, &bit_rate_,
-                        "For each lossy track, as in 192k", "RATE"});
-    entries_.push_back({"tracks", 0, 0, G_OPTION_ARG_FILENAME, &tracks_,
-                        "The audio tracks to repair: all, or as in 1,3", "LIST"});
-    entries_.push_back(
-        {"jobs", 'j', 0, G_OPTION_ARG_INT, &jobs_, "Files at a time; 0 is one for each core", "N"});
-    entries_.push_back({"preset", 'p', 0, G_OPTION_ARG_FILENAME, &preset_,
-                        "restore (default), music, speech, live or paper", "NAME"});
-    for (std::size_t i = 0; i < kRepairFlags.size(); ++i) {
-      const RepairFlag& flag = kRepairFlags.at(i);
-      entries_.push_back(
-          {flag.name, 0, 0, G_OPTION_ARG_FILENAME, &overrides_.at(i), flag.help, flag.placeholder});
-    }
-    entries_.push_back({"no-limiter", 0, 0, G_OPTION_ARG_NONE, &no_limiter_,
-                        "Leave peaks above full scale, for --float", nullptr});
-    entries_.push_back({"no-joint-channels", 0, 0, G_OPTION_ARG_NONE, &no_joint_channels_,
-                        "Repair each channel without the help of the others", nullptr});
-    entries_.push_back(
-        {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &files_, nullptr, "INPUT OUTPUT"});
-    entries_.push_back({});
+  entries.push_back(
+      {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &files, nullptr, "INPUT OUTPUT"});
+  entries.push_back({});
+  const Handle<GOptionContext, g_option_context_free> context(g_option_context_new(nullptr));
+  g_option_context_set_summary(context.get(), kSummary);
+  g_option_context_set_description(context.get(), kEpilogue);
+  g_option_context_add_main_entries(context.get(), entries.data(), nullptr);
+  GError* error = nullptr;
+  if (g_option_context_parse(context.get(), &argc, &argv, &error) == FALSE) {
+    throw Failure(ExitCode::kUsage,
+                  std::string(Handle<GError, g_error_free>(error)->message) + "; see --help");
   }
-
-  [[nodiscard]] Options Collect() const {
-    Options options;
-    options.jobs = jobs_;
-    for (std::size_t i = 0; i < kSwitches.size(); ++i) {
-      options.*kSwitches.at(i).field = switches_.at(i) != FALSE;
-    }
-    for (std::size_t i = 0; i < kTextFlags.size(); ++i) {
-      if (const char* text = texts_.at(i)) {
-        Require(*text != '\0', std::string("--") + kTextFlags.at(i).name + " needs a value");
-        options.*kTextFlags.at(i).field = text;
-      }
-    }
-    options.repair = CollectRepairFlags();
-    if (bit_rate_ != nullptr) options.bits_per_second = ParseBitRate(bit_rate_);
-    options.all_tracks = g_strcmp0(tracks_, "all") == 0;
-    if (tracks_ != nullptr && !options.all_tracks) options.tracks = ParseTracks(tracks_);
-    if (files_ != nullptr) options.inputs.assign(files_, files_ + g_strv_length(files_));
-    return options;
+  const std::vector<Handle<char, g_free>> texts(values.begin(), values.end());
+  Options options;
+  if (files != nullptr) options.inputs.assign(files, files + g_strv_length(files));
+  g_strfreev(files);
+  for (std::size_t i = 0; i < kFlags.size(); ++i) {
+    if (texts[i] || switches.at(i) != FALSE)
+      Take(kFlags.at(i), texts[i] ? texts[i].get() : "", options);
   }
-
-  [[nodiscard]] RepairFlags CollectRepairFlags() const {
-    RepairFlags settings;
-    if (preset_ != nullptr) settings.preset = preset_;
-    for (std::size_t i = 0; i < kRepairFlags.size(); ++i) {
-      if (const char* value = overrides_.at(i)) {
-        const RepairFlag& flag = kRepairFlags.at(i);
-        settings.overrides.push_back({std::string("--") + flag.name, flag.setting, value});
-      }
-    }
-    if (no_limiter_ != FALSE) settings.overrides.push_back({"--no-limiter", "limiter", "false"});
-    if (no_joint_channels_ != FALSE) {
-      settings.overrides.push_back({"--no-joint-channels", "joint-channels", "false"});
-    }
-    return settings;
-  }
-
-  std::vector<GOptionEntry> entries_;
-  std::array<gboolean, kSwitches.size()> switches_{};
-  std::array<char*, kTextFlags.size()> texts_{};
-  std::array<char*, kRepairFlags.size()> overrides_{};
-  char* preset_ = nullptr;
-  char* bit_rate_ = nullptr;
-  char* tracks_ = nullptr;
-  char** files_ = nullptr;
-  int jobs_ = 0;
-  gboolean no_limiter_ = FALSE;
-  gboolean no_joint_channels_ = FALSE;
-};
+  return options;
+}
 
 void CheckOutputKind(const Container* container, const std::string& name, const Options& options) {
   if (container == nullptr) {
@@ -261,7 +200,7 @@ void SettleOutput(Options& options) {
 }
 
 void CheckCombination(const Options& options) {
-  Require(options.jobs >= 0, "--jobs takes 0 or more");
+  Require(!options.force || !options.skip_existing, "--skip-existing cannot go with --force");
   if (!options.plot.empty()) {
     const std::string extension = ExtensionOf(options.plot);
     Require(extension == "png" || extension == "svg", "--plot takes a .png or .svg file");
@@ -281,7 +220,7 @@ void CheckCombination(const Options& options) {
 Options ParseOptions(int argc, char** argv) {
   // GLib would print the help's punctuation as question marks in the C locale.
   g_set_print_handler([](const char* text) { std::fputs(text, stdout); });
-  Options options = Parser().Parse(argc, argv);
+  Options options = Parse(argc, argv);
   if (!options.version) {
     SettleOutput(options);
     CheckCombination(options);

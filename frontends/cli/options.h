@@ -27,6 +27,7 @@ struct Options {
   bool normalize = false;
   bool float_output = false;
   bool force = false;
+  bool skip_existing = false;
   bool json = false;
   bool quiet = false;
   bool version = false;

@@ -11,9 +11,9 @@
 #include <set>
 #include <utility>
 
+#include "base/container.h"
 #include "base/text.h"
 #include "input/input_file.h"
-#include "output/container.h"
 
 namespace fsedeclip::cli {
 namespace {
@@ -54,6 +54,12 @@ class Planner {
       Walk(input, options_.inputs.size() > 1 ? name : fs::path());
     }
     RefuseClashes();
+    // An output gets its name only when it is complete.
+    plan_.files_existing = std::erase_if(plan_.tasks, [this](const Task& task) {
+      std::error_code error;
+      return options_.skip_existing && !task.refusal && task.output != kStandardStream &&
+             fs::is_regular_file(task.output, error);
+    });
     return std::move(plan_);
   }
 
@@ -97,12 +103,11 @@ class Planner {
     if (!options_.output_dir.empty()) {
       const std::string extension = ExtensionOf(input);
       const Container* own = ContainerFor(extension);
-      task.keeps_codec =
+      const bool keeps_format =
           options_.format == kSameFormat || (options_.format.empty() && is_in_folder);
-      const bool keeps_name =
-          own != nullptr && (!options_.float_output || own->holds_floats()) &&
-          (task.keeps_codec || IsListed(extension, "wav flac opus ogg oga mp3"));
-      if (!options_.format.empty() && !task.keeps_codec) {
+      const bool keeps_name = own != nullptr && (!options_.float_output || own->holds_floats()) &&
+                              (keeps_format || IsListed(extension, "wav flac opus ogg oga mp3"));
+      if (!options_.format.empty() && !keeps_format) {
         name.replace_extension(options_.format);
       } else if (!keeps_name) {
         name.replace_extension("wav");

@@ -16,7 +16,6 @@ struct Task {
   std::string input;
   std::string output;              // Empty for --analyze.
   bool is_in_folder = false;       // Found by the tool, not named by the user.
-  bool keeps_codec = false;        // Vorbis in Ogg stays Vorbis.
   std::optional<Failure> refusal;  // Set if it would overwrite an input or another task's output.
 };
 
@@ -24,6 +23,7 @@ struct Plan {
   std::vector<Task> tasks;  // In the order of the inputs, and within a folder of the names.
   bool has_folders = false;
   std::uint64_t files_skipped = 0;
+  std::uint64_t files_existing = 0;  // Those that --skip-existing has taken out of the tasks.
 };
 
 // Makes the output folder, or throws a Failure.

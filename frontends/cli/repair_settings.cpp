@@ -10,6 +10,7 @@
 
 #include "base/failure.h"
 #include "base/text.h"
+#include "report/console.h"
 #include "saved_presets.h"
 
 namespace fsedeclip::cli {
@@ -53,8 +54,12 @@ Settings LoadPreset(const std::string& name) {
       found != saved.end() && !(is_built_in && found->second.is_installed)) {
     const std::string origin = " in the preset " + name + " of " + found->second.path;
     for (const auto& [setting, value] : found->second.values) {
+      const std::string place = setting + origin;
       if (settings.Get(setting)) {
-        Apply(settings, {setting + origin, setting, value});
+        Apply(settings, {place, setting, value});
+      } else if (!setting.starts_with("_meta/") && !IsListed(setting, "name qos")) {
+        // GStreamer saves those itself. Any other is a slip, or from a later release.
+        PrintComplaint("warning: ignoring the unknown setting " + place);
       }
     }
   } else if (settings.LoadPreset(name) != Error::kNone) {

@@ -18,10 +18,11 @@ void Check(Error error) {
 
 class TrackRepair {
  public:
-  TrackRepair(Source& source, Sink* sink, Waveform* waveform, WantedLoudness wanted,
-              const std::function<void(double)>& on_progress)
+  TrackRepair(Source& source, Sink* sink, bool keeps_order, Waveform* waveform,
+              WantedLoudness wanted, const std::function<void(double)>& on_progress)
       : source_(source),
         sink_(sink),
+        keeps_order_(keeps_order),
         waveform_(waveform),
         on_progress_(on_progress),
         regions_(source.format().rate_hz) {
@@ -53,9 +54,19 @@ class TrackRepair {
   }
 
  private:
+  std::span<const double> InWavOrder(std::span<const double> samples) {
+    const std::vector<int>& order = source_.format().order;
+    if (order.empty()) return samples;
+    reordered_.resize(samples.size());
+    for (std::size_t index = 0; index < samples.size(); ++index) {
+      reordered_[index] = samples[index - index % order.size() + order[index % order.size()]];
+    }
+    return reordered_;
+  }
+
   void Push(std::span<const double> samples) {
     samples_read_ += samples.size();
-    if (input_loudness_) input_loudness_->Add(samples);
+    if (input_loudness_) input_loudness_->Add(InWavOrder(samples));
     if (waveform_ != nullptr) waveform_->AddInput(samples);
     while (!samples.empty()) {
       samples = samples.subspan(declipper_.Push(samples) * source_.format().channels);
@@ -66,7 +77,7 @@ class TrackRepair {
   void PullAll() {
     for (auto samples = declipper_.Pull(); !samples.empty(); samples = declipper_.Pull()) {
       Measure(samples);
-      if (sink_ != nullptr) sink_->Write(samples);
+      if (sink_ != nullptr) sink_->Write(keeps_order_ ? samples : InWavOrder(samples));
       samples_pulled_ += samples.size();
       on_progress_(source_.fraction_read() * static_cast<double>(samples_pulled_) /
                    static_cast<double>(samples_read_));
@@ -77,7 +88,7 @@ class TrackRepair {
   void Measure(std::span<const double> samples) {
     const Statistics interval = declipper_.latest_statistics();
     regions_.Add(interval);
-    if (output_loudness_) output_loudness_->Add(samples);
+    if (output_loudness_) output_loudness_->Add(InWavOrder(samples));
     if (waveform_ != nullptr) {
       waveform_->AddOutput(samples);
       waveform_->AddInterval(interval);
@@ -94,6 +105,7 @@ class TrackRepair {
 
   Source& source_;
   Sink* sink_;
+  bool keeps_order_;
   Waveform* waveform_;
   const std::function<void(double)>& on_progress_;
   OfflineDeclipper declipper_;
@@ -102,15 +114,16 @@ class TrackRepair {
   std::optional<LoudnessMeter> output_loudness_;
   std::uint64_t samples_read_ = 0;
   std::uint64_t samples_pulled_ = 0;
+  std::vector<double> reordered_;
   RepairResult result_;
 };
 
 }  // namespace
 
-RepairResult RepairTrack(Source& source, const Settings& settings, Sink* sink, Waveform* waveform,
-                         WantedLoudness wanted,
+RepairResult RepairTrack(Source& source, const Settings& settings, Sink* sink, bool keeps_order,
+                         Waveform* waveform, WantedLoudness wanted,
                          const std::function<void(double fraction)>& on_progress) {
-  return TrackRepair(source, sink, waveform, wanted, on_progress).Run(settings);
+  return TrackRepair(source, sink, keeps_order, waveform, wanted, on_progress).Run(settings);
 }
 
 }  // namespace fsedeclip::cli

@@ -26,9 +26,10 @@ struct WantedLoudness {
 };
 
 // Takes all of `source` through the library, and measures it. `sink` and `waveform` may be null.
-// `on_progress` gets values from 0 to 1.
-RepairResult RepairTrack(Source& source, const Settings& settings, Sink* sink, Waveform* waveform,
-                         WantedLoudness wanted,
+// The sink gets the channels in WAV order, unless it `keeps_order`. `on_progress` gets values from
+// 0 to 1.
+RepairResult RepairTrack(Source& source, const Settings& settings, Sink* sink, bool keeps_order,
+                         Waveform* waveform, WantedLoudness wanted,
                          const std::function<void(double fraction)>& on_progress);
 
 }  // namespace fsedeclip::cli

@@ -1,38 +1,45 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Feeds any bytes to every parser that the tool has of its own.
+// Feeds any bytes to the tool's parsers of chunks, of tags around a stream, and of channel layouts.
 
-#include <sys/mman.h>
-#include <unistd.h>
-
-#include <cstdint>
-#include <cstdlib>
+#include <algorithm>
 #include <string>
 
+#include "base/bytes.h"
 #include "base/id3.h"
+#include "fuzzed_file.h"
+#include "input/chunk_scan.h"
 #include "input/file_ends.h"
-#include "input/wav_layout.h"
+#include "input/speakers.h"
 
 namespace fsedeclip::cli {
 namespace {
 
-void Require(bool promise) {
-  if (!promise) {
-    std::abort();
-  }
+void CheckEnds(InputFile& file) {
+  OggIsCutShort(file);
+  FileView view = ScanEnds(file).view;
+  Require(view.size() >= 0 && static_cast<std::uint64_t>(view.size()) <= file.size());
+  std::string bytes(view.size(), '\0');
+  Require(view.Read(bytes) == bytes.size());
 }
 
-void Parse(InputFile& file) {
-  IsCutShort(file);
+void CheckChunks(InputFile& file) {
   Warnings warnings;
-  for (FileView view : {WithoutPaddingAndTrailers(file), WithTrueAudioEnd(file, warnings)}) {
-    Require(view.size() >= 0 && static_cast<std::uint64_t>(view.size()) <= file.size());
-    std::string bytes(view.size(), '\0');
-    Require(view.Read(bytes) == bytes.size());
-  }
-  if (const std::optional<WavLayout> wav = ScanWav(file, warnings)) {
-    Require(wav->data.begin < wav->data.end && wav->data.end <= file.size());
-    Require(wav->format.channels > 0 && Serialize(wav->metadata).size() <= 2 * file.size());
-    InfoFields(InfoTags(wav->metadata));
+  const std::optional<ChunkScan> scan = ScanChunks(file, warnings);
+  if (!scan) return;
+  const std::uint64_t size = scan->samples.size();
+  Require(scan->samples.begin < scan->samples.end && scan->samples.end <= file.size());
+  Require(scan->format.channels > 0 && scan->format.bits >= 8 && scan->format.bits <= 64);
+  // A header is written before the length is known, and then again in the same place.
+  Require(scan->parts.Header(size, 2).size() == scan->parts.Header(std::nullopt).size());
+  Require(scan->parts.Trailer(size).size() <= 2 * file.size());
+}
+
+void CheckLayout(std::string_view bytes) {
+  AudioFormat format{.channels = 1 + static_cast<int>(ReadBigEndian(bytes, 0, 1) % 8)};
+  NameChannelsAsCoreAudio(Slice(bytes, 1), format);
+  std::ranges::sort(format.order);
+  for (int channel = 0; channel < format.channels && !format.order.empty(); ++channel) {
+    Require(format.order.at(channel) == channel);
   }
 }
 
@@ -41,16 +48,10 @@ void Parse(InputFile& file) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   namespace cli = fsedeclip::cli;
-  cli::Require(cli::WithoutLevelFrames({data, data + size}).size() == size);
-
-  static const int kDescriptor = memfd_create("input", 0);
-  cli::Require(ftruncate(kDescriptor, 0) == 0 &&
-               pwrite(kDescriptor, data, size, 0) == static_cast<ssize_t>(size));
-  try {
-    cli::InputFile file("/proc/self/fd/" + std::to_string(kDescriptor));
-    cli::Parse(file);
-  } catch (const cli::Failure& failure) {
-    cli::Require(failure.code() == cli::ExitCode::kInput);
-  }
+  const std::string bytes(data, data + size);
+  cli::Require(cli::WithoutStaleFrames(bytes).size() <= size + cli::kId3HeaderBytes);
+  cli::CheckLayout(bytes);
+  cli::WithFile(bytes, cli::CheckEnds);
+  cli::WithFile(bytes, cli::CheckChunks);
   return 0;
 }

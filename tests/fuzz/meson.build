@@ -8,15 +8,21 @@ if get_option('fuzzer')
     link_args: '-fsanitize=fuzzer',
     dependencies: test_support_dep,
   )
-  executable(
-    'layout_fuzzer', 'layout_fuzzer.cpp', tool_parser_sources,
-    include_directories: [tool_include, public_include],
-    link_args: '-fsanitize=fuzzer',
+  tool_parsers = static_library(
+    'tool-parsers', tool_parser_sources, include_directories: [tool_include, public_include],
   )
+  foreach name : ['layout_fuzzer', 'mp4_fuzzer']
+    executable(
+      name, name + '.cpp',
+      include_directories: [tool_include, public_include],
+      link_with: tool_parsers,
+      link_args: '-fsanitize=fuzzer',
+    )
+  endforeach
 else
   # Never built: it gives clang-tidy and editors the flags for the sources.
   static_library(
-    'fuzzer-entries', fuzzer_sources[0], 'layout_fuzzer.cpp',
+    'fuzzer-entries', fuzzer_sources[0], 'layout_fuzzer.cpp', 'mp4_fuzzer.cpp',
     include_directories: tool_include,
     dependencies: test_support_dep,
     build_by_default: false,

@@ -115,8 +115,8 @@ def convert(samples: Samples, name: str, *options: str, rate: int = RATE) -> str
     return name
 
 
-def decode(name: str, channels: int = 1, *options: str) -> Samples:
-    raw = ffmpeg("-i", name, *options, "-f", "f64le", "-")
+def decode(name: str, channels: int = 1, *options: str, before: tuple[str, ...] = ()) -> Samples:
+    raw = ffmpeg(*before, "-i", name, *options, "-f", "f64le", "-")
     return np.frombuffer(raw, "<f8").reshape(-1, channels)
 
 

@@ -4,10 +4,15 @@ endif
 
 # Debian's own Python first: one earlier on the PATH does not see Debian's packages.
 tool_python = find_program('/usr/bin/python3', 'python3', required: get_option('tests'))
-tool_ffmpeg = find_program('ffmpeg', required: get_option('tests'))
-if not (tool_python.found() and tool_ffmpeg.found())
+if not tool_python.found()
   subdir_done()
 endif
+# These write the inputs.
+foreach program : ['ffmpeg', 'flac', 'lame', 'oggenc', 'opusenc', 'sox']
+  if not find_program(program, required: get_option('tests')).found()
+    subdir_done()
+  endif
+endforeach
 if run_command(tool_python, '-c', 'import mutagen, numpy, pytest, soundfile', check: false).returncode() != 0
   assert(not get_option('tests').enabled(), 'The tests of the tool need mutagen, NumPy, pytest and soundfile')
   subdir_done()

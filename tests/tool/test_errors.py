@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from audio import chunk, clean, convert, ffmpeg, format_chunk, riff, write_wav
+from boxes import change
 from tool import BAD_INPUT, CANNOT_WRITE, USAGE, fail
 
 SOME_DATA = chunk(b"data", bytes(1300))
@@ -21,7 +22,7 @@ BAD_FILES = {
     "high rate": (riff(format_chunk(rate=800000), SOME_DATA), "800000 Hz"),
     "many channels": (riff(format_chunk(channels=65), SOME_DATA), "channels is 65"),
     "no channels": (riff(format_chunk(channels=0), SOME_DATA), "channels is 0"),
-    "unknown codec": (riff(format_chunk(coding=0x7777), SOME_DATA), "decode"),
+    "unknown codec": (riff(format_chunk(coding=0x7777), SOME_DATA), "0x7777"),
 }
 
 
@@ -62,6 +63,11 @@ def test_missing_decoder() -> None:
     assert "no decoder" in fail(BAD_INPUT, "in.mka", "out.wav")
 
 
+def test_an_unknown_codec_is_named() -> None:
+    change(convert(clean(), "in.mp4", "-c:a", "alac"), "moov", lambda old: old.replace(b"alac", b"wxyz"))
+    assert "wxyz" in fail(BAD_INPUT, "in.mp4", "out.wav")
+
+
 def test_output_that_cannot_be_made() -> None:
     name = write_wav("in.wav", clean())
     os.mkdir("folder.wav")
@@ -97,6 +103,8 @@ def test_output_that_cannot_be_made() -> None:
         ("--tracks=1,2 a.mp4 b.wav", "one track"),
         ("--output-dir=out -", "standard input"),
         ("--analyze - -", "once"),
+        ("--force --skip-existing a.wav b.wav", "--force"),
+        ("--jobs=-1 a.wav b.wav", "--jobs"),
     ],
 )
 def test_wrong_usage(arguments: str, cause: str) -> None:

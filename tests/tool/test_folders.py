@@ -3,11 +3,13 @@
 
 import json
 import os
+import select
+import subprocess
 from pathlib import Path
 
 import pytest
 from audio import clean, convert, ffmpeg, overdriven, probe, write_wav
-from tool import BAD_INPUT, run
+from tool import BAD_INPUT, CANNOT_WRITE, TIMEOUT_S, TOOL, run
 
 
 def files_under(folder: str) -> list[str]:
@@ -64,3 +66,33 @@ def test_among_several_inputs_a_folder_keeps_its_name() -> None:
 def test_a_named_file_becomes_wav_unless_told_otherwise(flags: list[str], name: str) -> None:
     assert run(*flags, "--output-dir=out", "in/day 1/b.aiff").returncode == 0
     assert files_under("out") == [name]
+
+
+def test_clean_files_are_copied() -> None:
+    assert run("in", "out").returncode == 0
+    for name in ("day 1/b.aiff", "day 1/late/c.ogg"):
+        assert Path("out", name).read_bytes() == Path("in", name).read_bytes()
+
+
+def test_an_interrupted_run_can_be_finished() -> None:
+    assert run("in", "out").returncode == 0
+    os.remove("out/a.WAV")
+    Path("out/day 1/b.aiff").write_text("done")
+    result = run("--skip-existing", "--json", "in", "out")
+    assert (result.returncode, result.stderr, files_under("out")) == (0, "", MIRRORED)
+    document = json.loads(result.stdout)
+    assert [file["input"] for file in document["files"]] == ["in/a.WAV"]
+    assert document["total"]["files_existing"] == 3
+    assert Path("out/day 1/b.aiff").read_text() == "done"
+    assert json.loads(run("--skip-existing", "--json", "in", "out").stdout)["files"] == []
+    assert run("in", "out").returncode == CANNOT_WRITE
+    assert run("--skip-existing", "in/a.WAV", "in/a.WAV").returncode == CANNOT_WRITE
+
+
+def test_json_is_printed_as_files_are_done() -> None:
+    # The last input is standard input, which stays open until the first report has come.
+    command = [TOOL, "--json", "--analyze", "--jobs=1", "in/a.WAV", "in/day 1/b.aiff", "-"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        is_ready = select.select([process.stdout], [], [], TIMEOUT_S)[0]
+        document = json.loads(process.communicate(Path("in/a.WAV").read_bytes())[0])
+    assert is_ready and [file["input"] for file in document["files"]] == command[-3:]

@@ -32,8 +32,9 @@ PICTURE = ["-f", "lavfi", "-i", "color=size=32x32:duration=0.5"]
 )
 def test_decoded_samples_are_kept(name: str, codec: str, bits: int) -> None:
     noisy = clean(2) + np.random.default_rng(1).normal(0, 0.02, (FRAMES, 2))
-    report = succeed(convert(noisy, name, "-c:a", codec, rate=8000), "OUT.WAV")
-    assert not report["warnings"]
+    # By way of another format, since a clean WAV would just be copied.
+    assert not succeed(convert(noisy, name, "-c:a", codec, rate=8000), "OUT.CAF")["warnings"]
+    assert not succeed("OUT.CAF", "OUT.WAV")["warnings"]
     assert (read_wav("OUT.WAV").bits, read_wav("OUT.WAV").rate) == (bits, 8000)
     assert np.array_equal(decode("OUT.WAV", 2), decode(name, 2))
 
@@ -285,7 +286,10 @@ def test_a_chained_file_that_changes_rate_is_read_to_its_end() -> None:
     parts = [convert(clean(1, rate, rate), f"{rate}.ogg", rate=rate) for rate in (16000, 32000)]
     Path("in.ogg").write_bytes(b"".join(Path(part).read_bytes() for part in parts))
     report = succeed("in.ogg", "out.wav")
-    assert "midway" in warning(report)
+    midway, lacks = report["warnings"]
+    assert "midway" in midway and "tags of all but its first" in lacks
+    if "this FFmpeg cannot" in midway:
+        pytest.skip("FFmpeg 9 stops at a change of rate in Ogg, and the tool warns of that")
     assert report["duration_seconds"] == pytest.approx(2, abs=0.02)
 
 

@@ -35,6 +35,13 @@ def test_other_formats_can_be_piped_in(options: str) -> None:
     assert np.allclose(decode("piped.wav"), decode(name), atol=2**-15)
 
 
+@pytest.mark.parametrize("codec", ["pcm_s16be", "pcm_mulaw"])
+@pytest.mark.parametrize("container", ["aiff", "caf"])
+def test_an_open_length_is_no_damage(container: str, codec: str) -> None:
+    report = pipe(ffmpeg("-i", write_wav("in.wav", clean(2)), "-c:a", codec, "-f", container, "-"))
+    assert (report["frames"], report["warnings"]) == (FRAMES, [])
+
+
 def test_a_stated_length_is_heeded() -> None:
     content = Path(write_wav("in.wav", clean())).read_bytes()
     assert pipe(content + chunk(b"LIST", b"INFO"))["frames"] == FRAMES

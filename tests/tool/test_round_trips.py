@@ -70,11 +70,17 @@ def test_files_of_libsndfile(case: Written) -> None:
         report = succeed("--force", "--preset=speech", *flags, source, target)
         assert not report["warnings"]
         info = soundfile.info(target)
-        assert (info.subtype, info.samplerate) == (case.depth, case.rate)
+        depth = case.subtype if report["copied"] else case.depth
+        assert (info.subtype, info.samplerate) == (depth, case.rate)
         return report, read(source), read(target)
 
     noise = np.random.default_rng(1).normal(0, 0.01, (FRAMES, 2))
     _, before, after = through_the_tool(clean(2) + noise)
+    assert np.array_equal(before, after)
+    # That was a copy. Another format shows what the tool decodes.
+    other = "other.caf" if case.extension == "wav" else "other.wav"
+    succeed(f"in.{case.extension}", other)
+    after = read(other)
     # The two decoders of Microsoft's ADPCM round differently.
     is_exact = case.subtype != "MS_ADPCM"
     assert np.array_equal(before, after) if is_exact else snr_db(before, after) > 50

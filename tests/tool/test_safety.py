@@ -45,11 +45,18 @@ def test_other_files_are_overwritten_only_by_force() -> None:
     assert Path("out.wav").stat().st_mode & 0o777 == 0o600
 
 
+@pytest.mark.parametrize("given, wanted", [(0o600, 0o600), (0o640, 0o640), (0o555, 0o644)])
+def test_an_output_is_as_private_as_its_input(given: int, wanted: int) -> None:
+    os.chmod(write_wav("in.wav", overdriven()), given)
+    succeed("--plot=plot.svg", "in.wav", "out.flac", umask=0o022)
+    assert [os.stat(name).st_mode & 0o777 for name in ("out.flac", "plot.svg")] == [wanted] * 2
+
+
 @pytest.mark.parametrize(
     "name", ["out.wav", "out.flac", "out.opus", "out.mp3", "out.m4a", "out.aiff", "out.mkv"]
 )
 def test_a_full_disk_leaves_nothing(name: str) -> None:
-    source = write_wav("in.wav", clean())
+    source = convert(clean(), "in.flac", "-metadata", "lyrics=" + "la " * 3000)
     succeed(source, name)
 
     # The disk fills at the very last byte, when the stream has already ended.

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from audio import clean, overdriven, read_wav, write_wav
-from tool import TOOL, USAGE, fail, succeed
+from tool import TOOL, USAGE, fail, run, succeed
 
 ROOT = Path(__file__).parents[2]
 
@@ -58,6 +58,13 @@ def test_the_users_presets_win_and_flags_override_them(encoding: str) -> None:
     assert succeed("--analyze", "--gain=+1", name)["gain_db"] == 1
     assert "-2,5" in fail(USAGE, "--analyze", "--preset=odd", name)
     assert "odd" in fail(USAGE, "--analyze", "--preset=magic", name)
+
+
+def test_an_unknown_setting_in_a_preset_is_named() -> None:
+    save_presets("data/gstreamer-1.0/presets", "[mine]\ntreshold=0.1\n_meta/comment=Hi\n", "utf-8")
+    result = run("--analyze", "--preset=mine", write_wav("in.wav", clean()))
+    (line,) = result.stderr.splitlines()
+    assert result.returncode == 0 and "treshold" in line
 
 
 @pytest.mark.parametrize(

@@ -2,11 +2,13 @@
 """Only the sound of a video changes, and it does not move."""
 
 import os
+import struct
 from pathlib import Path
 
 import numpy as np
 import pytest
 from audio import RATE, clean, decode, describe, ffmpeg, overdriven, read_wav, snr_db, write_wav
+from boxes import change
 from tool import BAD_INPUT, CANNOT_WRITE, fail, run, succeed, warning
 
 SOUND_RATE = 48000
@@ -90,16 +92,21 @@ def test_every_track_is_repaired_and_the_rest_is_copied(extension: str, delay_s:
         ("phone.mov", ["-movflags", "use_metadata_tags", "-metadata", "com.example.place=Paris"]),
     ],
 )
-def test_rotation_and_place_are_kept(name: str, options: list[str]) -> None:
+@pytest.mark.parametrize("target", ["out.mp4", "out.mov"])
+def test_rotation_date_and_place_are_kept(name: str, options: list[str], target: str) -> None:
     upright = ["-i", make_video("in.mp4", CLIPPED), "-map", "0:v", "-map", "0:a", "-c", "copy"]
     dated = ["-metadata", "creation_time=2020-05-01T10:00:00Z"]
-    ffmpeg(*upright, "-metadata:s:v", "rotate=90", *dated, *options, name)
-    succeed(*REPAIR, name, "out" + name)
-    before, after = describe(name), describe("out" + name)
+    ffmpeg(*upright, *dated, *options, name)
+    quarter_turn = struct.pack(">9i", 0, 1 << 16, 0, -1 << 16, 0, 0, 0, 0, 1 << 30)
+    change(name, "moov/trak/tkhd", lambda old: old[:-44] + quarter_turn + old[-8:])
+    succeed(*REPAIR, name, target)
+    before, after = describe(name), describe(target)
     assert after["streams"][0]["side_data_list"] == before["streams"][0]["side_data_list"]
     for found in (before, after):
         for key in ("major_brand", "minor_version", "compatible_brands"):
             found["format"]["tags"].pop(key)
+        # FFmpeg 9 joins the dates that it finds in two places.
+        assert found["format"]["tags"].pop("creation_time").startswith("2020-05-01T10:00:00")
     assert after["format"]["tags"] == before["format"]["tags"]
 
 

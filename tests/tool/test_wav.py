@@ -14,8 +14,9 @@ INFO = chunk(b"LIST", b"INFO" + chunk(b"INAM", b"Take 1\0"))
 
 
 def repair(content: bytes) -> list[str]:
+    """A gain too small to move a sample keeps the file from just being copied."""
     Path("in.wav").write_bytes(content)
-    return list(succeed("in.wav", "out.wav")["warnings"])
+    return list(succeed("--gain=-1e-20", "in.wav", "out.wav")["warnings"])
 
 
 @pytest.mark.parametrize("mask", [None, 0x4])
@@ -71,7 +72,8 @@ def test_rf64_metadata_is_not_taken_for_audio() -> None:
     rest = format_chunk() + chunk(b"data", DATA, 0xFFFFFFFF) + INFO
     ds64 = chunk(b"ds64", struct.pack("<QQQI", 40 + len(rest), len(DATA), FRAMES, 0))
     assert not repair(b"RF64\xff\xff\xff\xffWAVE" + ds64 + rest)
-    assert read_wav("out.wav").chunks[b"data"] == DATA
+    assert Path("out.wav").read_bytes() == Path("in.wav").read_bytes()
+    assert succeed("--analyze", "in.wav")["frames"] == FRAMES
 
 
 @pytest.mark.parametrize(
@@ -84,10 +86,11 @@ def test_unfinished_header_gives_all_the_audio(riff_size: int, data_size: int) -
     assert read_wav("out.wav").chunks[b"data"] == DATA
 
 
-@pytest.mark.parametrize("tail", [b"\0" * 300, b"TAG" + b"x" * 125])
+@pytest.mark.parametrize("tail", [b"\0" * 300, b"TAG" + b"x" * 125], ids=len)
 def test_what_follows_a_finished_file_is_not_audio(tail: bytes) -> None:
     assert not repair(riff(format_chunk(), chunk(b"data", DATA)) + tail)
-    assert read_wav("out.wav").chunks[b"data"] == DATA
+    assert Path("out.wav").read_bytes() == Path("in.wav").read_bytes()
+    assert succeed("--analyze", "in.wav")["frames"] == FRAMES
 
 
 def test_a_forgotten_pad_byte_loses_no_metadata() -> None:

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Between a Source and a Sink, audio is interleaved doubles with the channels in WAV order.
+// Between a Source and a Sink, audio is interleaved doubles with the channels in the file's order.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <vector>
 
 namespace fsedeclip::cli {
 
@@ -16,6 +17,7 @@ struct AudioFormat {
   bool is_b_format = false;    // The channels are those of an Ambisonic WAV.
   int bits = 16;
   bool is_float = false;
+  std::vector<int> order{};  // The channel of each of `speakers`; empty if they are in WAV order.
 };
 
 // The most channels for which FLAC and Opus define a layout.

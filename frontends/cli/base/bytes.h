@@ -16,6 +16,14 @@ inline std::string_view Slice(std::string_view bytes, std::size_t offset,
   return bytes.substr(std::min(offset, bytes.size()), size);
 }
 
+// Whether `bytes` begins with one of these four-letter codes, which have commas between them.
+inline bool IsAmong(std::string_view bytes, std::string_view codes) {
+  for (; !codes.empty(); codes = Slice(codes, 5)) {
+    if (bytes.starts_with(codes.substr(0, 4))) return true;
+  }
+  return false;
+}
+
 inline std::uint64_t ReadBigEndian(std::string_view bytes, std::size_t offset, std::size_t size) {
   std::uint64_t value = 0;
   for (const char byte : Slice(bytes, offset, size)) {

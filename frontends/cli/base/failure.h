@@ -40,16 +40,20 @@ inline std::string ErrnoText(int error) { return std::generic_category().message
 // What the user should know about one file, each thing once.
 class Warnings {
  public:
-  void Add(const std::string& text) {
-    if (!Has(text)) texts_.push_back(text);
-  }
-  [[nodiscard]] bool Has(const std::string& text) const {
-    return std::find(texts_.begin(), texts_.end(), text) != texts_.end();
-  }
+  void Add(const std::string& text) { AddOnce(texts_, text); }
+  // Names a part of the input that the output lacks. One warning lists them all.
+  void LeaveOut(const std::string& name) { AddOnce(left_out_, name); }
+
   [[nodiscard]] const std::vector<std::string>& texts() const { return texts_; }
+  [[nodiscard]] const std::vector<std::string>& left_out() const { return left_out_; }
 
  private:
+  static void AddOnce(std::vector<std::string>& list, const std::string& text) {
+    if (std::find(list.begin(), list.end(), text) == list.end()) list.push_back(text);
+  }
+
   std::vector<std::string> texts_;
+  std::vector<std::string> left_out_;
 };
 
 }  // namespace fsedeclip::cli

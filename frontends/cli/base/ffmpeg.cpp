@@ -5,17 +5,20 @@ extern "C" {
 #include <libavutil/opt.h>
 }
 
+#include <glib.h>
+
 #include <array>
 #include <bit>
 #include <cerrno>
 
+#include "base/bytes.h"
 #include "base/failure.h"
+#include "base/text.h"
+#include "input/speakers.h"
 
 namespace fsedeclip::cli {
 namespace {
 
-// FFmpeg numbers this many speakers as WAV does.
-constexpr int kWavSpeakers = 18;
 // Four times the default, for a passband that ends closer to half the rate.
 constexpr int kResamplerTaps = 128;
 
@@ -67,21 +70,26 @@ Tags ToTags(const AVDictionary* dictionary) {
   Tags tags;
   const AVDictionaryEntry* entry = nullptr;
   while ((entry = av_dict_get(dictionary, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr) {
-    tags.emplace(entry->key, entry->value);
+    // Later releases join the dates that an MP4 has in two places.
+    const std::string text = InUtf8(entry->value);
+    const bool is_date = std::string_view(entry->key) == "creation_time";
+    tags.emplace(InUtf8(entry->key), is_date ? text.substr(0, text.find(';')) : text);
   }
-  return InUtf8(tags);
+  return tags;
 }
 
 void SetTags(AVDictionary** dictionary, const Tags& tags) {
   for (const auto& [key, text] : tags) {
-    Expect(av_dict_set(dictionary, key.c_str(), text.c_str(), 0));
+    Expect(av_dict_set(dictionary, key.c_str(), TagText(tags, key).c_str(), 0));
   }
 }
 
-std::uint32_t SpeakersOf(const AVChannelLayout& layout) {
-  const bool is_named =
-      layout.order == AV_CHANNEL_ORDER_NATIVE && layout.u.mask >> kWavSpeakers == 0;
-  return is_named ? static_cast<std::uint32_t>(layout.u.mask) : 0;
+void NameChannels(const AVChannelLayout& layout, AudioFormat& format) {
+  std::vector<int> speakers;  // FFmpeg numbers them as WAV does.
+  for (int channel = 0; channel < std::min(layout.nb_channels, format.channels + 1); ++channel) {
+    speakers.push_back(av_channel_layout_channel_from_index(&layout, channel));
+  }
+  NameChannels(speakers, format);
 }
 
 AVChannelLayout LayoutOf(const AudioFormat& format) {
@@ -98,6 +106,25 @@ bool IsLossless(AVCodecID codec) {
   // DTS and WavPack can be either, and are mostly one.
   return descriptor != nullptr && (descriptor->props & AV_CODEC_PROP_LOSSLESS) != 0 &&
          codec != AV_CODEC_ID_DTS;
+}
+
+bool IsPcm(AVCodecID codec) { return IsLossless(codec) && av_get_exact_bits_per_sample(codec) > 0; }
+
+AVCodecID PcmCodec(const AudioFormat& format, bool is_big_endian, bool has_unsigned_bytes) {
+  if (format.bits == 8) return has_unsigned_bytes ? AV_CODEC_ID_PCM_U8 : AV_CODEC_ID_PCM_S8;
+  if (format.bits == 24) return is_big_endian ? AV_CODEC_ID_PCM_S24BE : AV_CODEC_ID_PCM_S24LE;
+  const AVSampleFormat integer = format.bits == 16 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
+  const AVSampleFormat real = format.bits == 32 ? AV_SAMPLE_FMT_FLT : AV_SAMPLE_FMT_DBL;
+  return av_get_pcm_codec(format.is_float ? real : integer, is_big_endian ? 1 : 0);
+}
+
+std::string CodecName(const AVStream& stream) {
+  const AVCodecParameters& codec = *stream.codecpar;
+  if (codec.codec_id != AV_CODEC_ID_NONE) return avcodec_get_name(codec.codec_id);
+  const bool is_number = codec.codec_tag <= UINT16_MAX;  // As in WAV.
+  return codec.codec_tag == 0 ? "unknown"
+         : is_number          ? TakeString(g_strdup_printf("0x%04X", codec.codec_tag))
+                              : InUtf8(LittleEndian(codec.codec_tag, 4));
 }
 
 Resampler::Resampler(const AudioFormat& from, AVSampleFormat from_type, const AudioFormat& to,

@@ -51,8 +51,8 @@ void Confine(AVFormatContext& context);
 Tags ToTags(const AVDictionary* dictionary);
 void SetTags(AVDictionary** dictionary, const Tags& tags);
 
-// 0 if WAV has no name for one of them.
-std::uint32_t SpeakersOf(const AVChannelLayout& layout);
+// Does nothing if the layout has another number of channels.
+void NameChannels(const AVChannelLayout& layout, AudioFormat& format);
 AVChannelLayout LayoutOf(const AudioFormat& format);
 
 inline std::span<AVStream*> StreamsOf(const AVFormatContext& context) {
@@ -64,6 +64,10 @@ inline bool IsCoverArt(const AVStream& stream) {
 }
 
 bool IsLossless(AVCodecID codec);
+bool IsPcm(AVCodecID codec);
+AVCodecID PcmCodec(const AudioFormat& format, bool is_big_endian, bool has_unsigned_bytes);
+// The container's own code for it, if FFmpeg has no name.
+std::string CodecName(const AVStream& stream);
 
 // Converts the type of samples, and if need be their rate and number of channels.
 class Resampler {

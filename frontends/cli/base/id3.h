@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The little of ID3v2 that FFmpeg cannot be asked for.
+// The framing of ID3v2. TagLib would write a tag anew, and drop the frames that its version lacks.
 #pragma once
 
 #include <cstdint>
@@ -13,7 +13,7 @@ inline constexpr std::size_t kId3HeaderBytes = 10;
 // The length of the whole tag that this header, or this footer, belongs to.
 std::uint64_t Id3Bytes(std::string_view header);
 
-// `tag` with padding in place of its ReplayGain and volume frames.
-std::string WithoutLevelFrames(std::string tag);
+// `tag` without the frames that a repair makes untrue. The others keep their bytes.
+std::string WithoutStaleFrames(const std::string& tag);
 
 }  // namespace fsedeclip::cli

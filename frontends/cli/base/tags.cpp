@@ -1,55 +1,54 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "base/tags.h"
 
-#include <glib.h>
-
 #include <algorithm>
+#include <initializer_list>
 
-#include "base/text.h"
+#include "base/bytes.h"
 
 namespace fsedeclip::cli {
 namespace {
 
-bool IsAboutLevel(const std::string& key) {
-  const std::string name = LowerCase(key);
-  return name.starts_with("replaygain_") || name.starts_with("r128_") ||
-         name.starts_with("mp3gain_") || name.find("itunnorm") != std::string::npos;
+// In capitals or not. TagLib names one of ID3's comments as in "COMMENT:ITUNNORM".
+bool Begins(std::string_view name, std::initializer_list<std::string_view> starts) {
+  name = Slice(name, name.starts_with("COMMENT:") ? 8 : 0);
+  return std::ranges::any_of(starts, [name](std::string_view start) {
+    return name.size() >= start.size() && strncasecmp(name.data(), start.data(), start.size()) == 0;
+  });
 }
 
 // Matroska adds a language to the names of its statistics, as in BPS-eng.
-bool IsAboutCoding(const std::string& key) {
-  const std::string name = LowerCase(key.substr(0, key.find('-')));
-  return name.starts_with("_statistics_") ||
-         IsListed(name,
-                  "encoder encoder_options itunsmpb bps duration number_of_frames number_of_bytes "
-                  "vendor_id");
-}
-
-bool IsAboutContainer(const std::string& key) {
-  return IsListed(LowerCase(key), "major_brand minor_version compatible_brands");
+bool IsAboutCoding(const std::string& name) {
+  return Begins(name.substr(0, name.find('-')) + ";",
+                {"_statistics_", "encoder;", "encoder_options;", "bps;", "duration;",
+                 "number_of_frames;", "number_of_bytes;", "vendor_id;"});
 }
 
 }  // namespace
 
-Tags InUtf8(Tags tags) {
-  for (auto& [key, text] : tags) {
-    if (g_utf8_validate(text.c_str(), -1, nullptr) == FALSE) {
-      char* converted = g_convert(text.c_str(), -1, "UTF-8", "CP1252", nullptr, nullptr, nullptr);
-      text = converted != nullptr ? TakeString(converted) : ValidUtf8(text);
-    }
+std::string TagText(const Tags& tags, const std::string& name) {
+  std::string text;
+  for (auto [tag, end] = tags.equal_range(name); tag != end; ++tag) {
+    text += (text.empty() ? "" : ";") + tag->second;
   }
-  return tags;
+  return text;
 }
 
-bool StatesLevel(const Tags& tags) {
-  return std::any_of(tags.begin(), tags.end(),
-                     [](const auto& tag) { return IsAboutLevel(tag.first); });
+bool IsAboutLevel(std::string_view name) {
+  return Begins(name, {"replaygain_", "r128_", "mp3gain_", "itunnorm"}) || name == "RVA" ||
+         (name.size() == 4 && IsAmong(name, "RVA2,RVAD,RGAD,XRVA"));
+}
+
+bool IsStale(std::string_view name) {
+  return IsAboutLevel(name) || Begins(name, {"itunsmpb"}) || name == "MLLT" || name == "ASPI";
 }
 
 Tags StillTrue(Tags tags, bool is_encoded_again, bool is_changed) {
   std::erase_if(tags, [&](const auto& tag) {
-    return IsAboutContainer(tag.first) || (is_encoded_again && IsAboutCoding(tag.first)) ||
-           (is_changed && IsAboutLevel(tag.first));
+    const std::string& name = tag.first;
+    return Begins(name, {"major_brand", "minor_version", "compatible_brands", "itunsmpb",
+                         "waveformatextensible_"}) ||
+           (is_encoded_again && IsAboutCoding(name)) || (is_changed && IsAboutLevel(name));
   });
   return tags;
 }

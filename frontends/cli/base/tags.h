@@ -5,6 +5,7 @@
 
 #include <map>
 #include <string>
+#include <string_view>
 
 namespace fsedeclip::cli {
 
@@ -14,17 +15,18 @@ struct IgnoringCase {
   }
 };
 
-// Under FFmpeg's names, such as "title" and "album_artist".
-using Tags = std::map<std::string, std::string, IgnoringCase>;
+// In UTF-8, under FFmpeg's names such as "title" and "album_artist", or else under TagLib's.
+using Tags = std::multimap<std::string, std::string, IgnoringCase>;
 
-// With every value in UTF-8. WAV, AIFF and ID3v1 name no character set, so other text is taken for
-// Windows-1252.
-Tags InUtf8(Tags tags);
+// All the values of one name, for a format that has room for one.
+std::string TagText(const Tags& tags, const std::string& name);
 
-// Whether any tag tells players how loud the audio is, as ReplayGain does.
-bool StatesLevel(const Tags& tags);
+// Whether a tag or an ID3 frame tells players how loud the audio is, as ReplayGain does.
+bool IsAboutLevel(std::string_view name);
+// Whether a repair makes it untrue: it is about the level, the priming or places in the file.
+bool IsStale(std::string_view name);
 
-// The tags that still hold once the audio is encoded again, and perhaps changed.
+// The tags that still hold in another container, and once the audio is encoded again or changed.
 Tags StillTrue(Tags tags, bool is_encoded_again, bool is_changed);
 
 }  // namespace fsedeclip::cli

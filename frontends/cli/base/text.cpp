@@ -20,6 +20,12 @@ std::string ValidUtf8(std::string_view text) {
   return text.empty() ? "" : TakeString(g_utf8_make_valid(text.data(), std::ssize(text)));
 }
 
+std::string InUtf8(const std::string& text) {
+  if (g_utf8_validate(text.c_str(), -1, nullptr) != FALSE) return text;
+  char* converted = g_convert(text.c_str(), -1, "UTF-8", "CP1252", nullptr, nullptr, nullptr);
+  return converted != nullptr ? TakeString(converted) : ValidUtf8(text);
+}
+
 std::string Printable(std::string_view text) {
   const std::string valid = ValidUtf8(text);
   std::string printable;

@@ -14,6 +14,9 @@ std::string TakeString(char* owned);
 // `text` with U+FFFD in place of bytes that are not UTF-8.
 std::string ValidUtf8(std::string_view text);
 
+// WAV, AIFF and ID3v1 name no character set, so text that is not UTF-8 is taken for Windows-1252.
+std::string InUtf8(const std::string& text);
+
 // Valid UTF-8 on one line, which cannot steer a terminal or break XML.
 std::string Printable(std::string_view text);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 
 #include "input/demuxer.h"
 
@@ -10,29 +11,24 @@ namespace fsedeclip::cli {
 // The frames of one audio stream. It passes over packets that it cannot decode, and counts them.
 class Decoder {
  public:
-  // Throws a Failure if FFmpeg has no decoder for the stream.
-  Decoder(Demuxer& demuxer, const AVStream& stream);
+  virtual ~Decoder() = default;
 
   // Valid until the next call. Null at the end.
-  [[nodiscard]] const AVFrame* Next();
+  [[nodiscard]] virtual const AVFrame* Next() = 0;
+  [[nodiscard]] virtual double fraction_read() const = 0;
 
   [[nodiscard]] std::uint64_t faults() const { return faults_; }
   [[nodiscard]] std::int64_t first_packet_time() const { return first_packet_time_; }
-  [[nodiscard]] const AVCodecContext& context() const { return *context_; }
+  // Those that count in each sample; 0 for all.
+  [[nodiscard]] int bits() const { return bits_; }
 
- private:
-  void SendPacket();
-  void MendOggTrimming(bool is_first_packet);
-
-  Demuxer& demuxer_;
-  const AVStream& stream_;
-  CodecPtr context_;
-  PacketPtr packet_;
-  FramePtr frame_;
+ protected:
   std::uint64_t faults_ = 0;
   std::int64_t first_packet_time_ = AV_NOPTS_VALUE;
-  std::int64_t phantom_frames_ = 0;
-  bool is_flushed_ = false;
+  int bits_ = 0;
 };
+
+// Throws a Failure if FFmpeg has no decoder for the stream.
+std::unique_ptr<Decoder> OpenDecoder(Demuxer& demuxer, const AVStream& stream);
 
 }  // namespace fsedeclip::cli

@@ -63,6 +63,9 @@ const AVInputFormat* Demuxer::Identify() const {
   const AVInputFormat* format = nullptr;
   const int score = av_probe_input_buffer2(io_.get(), &format, hint.c_str(), nullptr, 0, 0);
   view_.CheckReads();
+  // The first frames of a very short MP3 are mostly zeros, which look as much like other things.
+  const bool is_guess = score >= 0 && score < AVPROBE_SCORE_RETRY;
+  if (is_guess && extension == "mp3") return av_find_input_format("mp3");
   if (score < 0) throw Failure(ExitCode::kInput, std::string(kNoAudio) + " in a known format");
   if (IsListed(format->name, "concat dash hls imf sdp")) {
     throw Failure(ExitCode::kInput, "it is a playlist, with no audio of its own; name its files");
@@ -84,7 +87,16 @@ bool Demuxer::Read(AVPacket& packet) {
   const std::uint64_t errors = ErrorsLogged();
   const int result = av_read_frame(context_.get(), &packet);
   view_.CheckReads();
-  is_damaged_ = is_damaged_ || ErrorsLogged() != errors || (result < 0 && result != AVERROR_EOF);
+  has_given_up_ = result == AVERROR_PATCHWELCOME;
+  const bool has_failed = ErrorsLogged() != errors || (result < 0 && result != AVERROR_EOF);
+  is_damaged_ = is_damaged_ || (has_failed && !has_given_up_);
+  // FFmpeg 9 would cut the padding off twice where the last packet, or a tag, states the length.
+  if (std::uint8_t* trim = av_packet_get_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, nullptr)) {
+    const bool is_tagged =
+        IsOneOf("mov") && !has_video() && ToTags(context_->metadata).contains("iTunSMPB");
+    const AVCodecID codec = context_->streams[packet.stream_index]->codecpar->codec_id;
+    if (is_tagged || codec == AV_CODEC_ID_ALAC) std::fill_n(trim + 4, 4, 0);
+  }
   return result >= 0;
 }
 

@@ -25,6 +25,8 @@ class Demuxer {
 
   // Whether Read() has met damage.
   [[nodiscard]] bool is_damaged() const { return is_damaged_; }
+  // Whether it has stopped at something that this FFmpeg lacks, such as a change of rate in Ogg.
+  [[nodiscard]] bool has_given_up() const { return has_given_up_; }
   [[nodiscard]] double fraction_read() const;
   [[nodiscard]] const FileView& view() const { return view_; }
   [[nodiscard]] AVFormatContext& context() const { return *context_; }
@@ -41,6 +43,7 @@ class Demuxer {
   IoPtr io_;
   Handle<AVFormatContext, avformat_close_input> context_;
   bool is_damaged_ = false;
+  bool has_given_up_ = false;
 };
 
 }  // namespace fsedeclip::cli

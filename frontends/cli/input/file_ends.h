@@ -2,20 +2,26 @@
 // What the first and the last bytes of a file tell, and the libraries overlook.
 #pragma once
 
-#include "base/failure.h"
+#include <string>
+#include <vector>
+
 #include "input/file_view.h"
 
 namespace fsedeclip::cli {
 
-// The file without padding behind its ID3 tag, and without tags appended to MP3 or FLAC. FFmpeg
-// takes both for damaged audio, and then ignores an MP3's gapless length.
-FileView WithoutPaddingAndTrailers(InputFile& file);
+// The tags around the audio of an MP3 or FLAC file, each as it is, in the order of the file.
+struct FileEnds {
+  std::vector<std::string> leading_tags;   // ID3v2.
+  std::vector<std::string> flac_blocks;    // Each with its header.
+  std::vector<std::string> trailing_tags;  // APE, ID3 and Lyrics3. Never of a pipe.
+  // Without padding and trailing tags. FFmpeg takes both for damaged audio, and then ignores an
+  // MP3's gapless length.
+  FileView view;
+};
 
-// The file with the end of its audio put right for libsndfile, which finds no audio behind an
-// unfinished AIFF header, and takes the chunks behind that of a W64 file for more.
-FileView WithTrueAudioEnd(InputFile& file, Warnings& warnings);
+FileEnds ScanEnds(InputFile& file);
 
-// Whether the file is Ogg, or has its size in its header, and ends too soon.
-bool IsCutShort(InputFile& file);
+// Whether the file is Ogg, and lacks the whole page that ends its stream.
+bool OggIsCutShort(InputFile& file);
 
 }  // namespace fsedeclip::cli

@@ -11,11 +11,6 @@
 
 namespace fsedeclip::cli {
 
-struct ByteRange {
-  std::uint64_t begin = 0;
-  std::uint64_t end = 0;
-};
-
 // What a C library gets to see of a file: a header of our choosing, and then a range of the file.
 // The file must outlive it.
 class FileView {

@@ -11,6 +11,16 @@ namespace fsedeclip::cli {
 // The name of standard input and standard output.
 inline constexpr const char* kStandardStream = "-";
 
+// Room for cover art and for the index of a long film, and a bound on memory.
+inline constexpr std::uint64_t kMaxMetadataBytes = 256U << 20U;
+
+struct ByteRange {
+  std::uint64_t begin = 0;
+  std::uint64_t end = 0;
+
+  [[nodiscard]] std::uint64_t size() const { return end - begin; }
+};
+
 // A regular file, or standard input. Every fault is a Failure.
 class InputFile {
  public:
@@ -29,6 +39,7 @@ class InputFile {
   [[nodiscard]] std::size_t ReadSome(std::uint64_t offset, std::span<char> room);
 
   [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] std::uint64_t size() const { return size_; }
   [[nodiscard]] bool is_pipe() const { return size_ == kUnknownSize; }
 

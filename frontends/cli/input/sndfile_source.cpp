@@ -5,23 +5,16 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <mutex>
-#include <numeric>
-#include <string_view>
 #include <utility>
 #include <vector>
 
-#include "base/bytes.h"
 #include "base/handles.h"
-#include "base/text.h"
-#include "input/file_ends.h"
 
 namespace fsedeclip::cli {
 namespace {
 
 constexpr sf_count_t kFramesPerRead = 4096;
-constexpr std::size_t kMostHeaderBytes = 1U << 20U;
 
 struct Depth {
   int subtype;
@@ -29,10 +22,10 @@ struct Depth {
   bool is_float;
 };
 
-// The first of each depth is WAV's. What is not listed counts as 16-bit.
+// What is not listed counts as 16-bit.
 constexpr std::array<Depth, 8> kDepths{{
-    {SF_FORMAT_PCM_U8, 8, false},
     {SF_FORMAT_PCM_S8, 8, false},
+    {SF_FORMAT_PCM_U8, 8, false},
     {SF_FORMAT_PCM_16, 16, false},
     {SF_FORMAT_PCM_24, 24, false},
     {SF_FORMAT_DWVW_24, 24, false},
@@ -43,27 +36,9 @@ constexpr std::array<Depth, 8> kDepths{{
 
 FileView& ViewAt(void* view) { return *static_cast<FileView*>(view); }
 
-// The place of a speaker in WAV order. The others follow these in the order that they have.
-int RankOf(int speaker) {
-  constexpr std::array kFront{SF_CHANNEL_MAP_LEFT, SF_CHANNEL_MAP_RIGHT, SF_CHANNEL_MAP_CENTER,
-                              SF_CHANNEL_MAP_LFE};
-  return static_cast<int>(std::find(kFront.begin(), kFront.end(), speaker) - kFront.begin());
-}
-
-// libsndfile reads past its channel map if an AIFF or CAF layout comes before the number of
-// channels, as FFmpeg writes it, or names fewer than that.
-bool HasWholeChannelMap(std::string_view header, int channels) {
-  const bool is_aiff = header.starts_with("FORM");
-  const std::size_t layout = header.find(is_aiff ? "CHAN" : "chan");
-  if (layout == std::string_view::npos || header.find(is_aiff ? "COMM" : "desc") > layout) {
-    return false;
-  }
-  return std::cmp_equal(ReadBigEndian(header, layout + (is_aiff ? 10 : 14), 2), channels);
-}
-
 class SndfileSource : public Source {
  public:
-  SndfileSource(FileView view, SF_INFO info, Warnings& warnings)
+  SndfileSource(FileView view, SF_INFO info, const AudioFormat& names, Warnings& warnings)
       : view_(std::move(view)), info_(info), warnings_(warnings) {
     SF_VIRTUAL_IO io{.get_filelen = [](void* self) -> sf_count_t { return ViewAt(self).size(); },
                      .seek = [](sf_count_t offset, int whence, void* self) -> sf_count_t {
@@ -75,41 +50,26 @@ class SndfileSource : public Source {
                      },
                      .write = nullptr,
                      .tell = [](void* self) -> sf_count_t { return ViewAt(self).position(); }};
+    view_.Seek(0, SEEK_SET);
     static std::mutex opening;  // It uses globals.
     const std::scoped_lock lock(opening);
     file_.reset(sf_open_virtual(&io, SFM_READ, &info_, &view_));
     view_.CheckReads();
+    if (!has_audio()) return;
     if (!view_.file().is_pipe()) frames_ = info_.frames;
-  }
-
-  [[nodiscard]] bool has_audio() const { return file_ && info_.frames > 0; }
-  [[nodiscard]] int subtype() const { return info_.format & SF_FORMAT_SUBMASK; }
-
-  void SetFormat(const AudioFormat& format) { format_ = format; }
-
-  void LearnFormat(std::uint32_t speakers, std::string_view header) {
     CheckLimits(info_.samplerate, info_.channels);
-    // libsndfile does not report this mark in W64, where it ends the first chunk.
-    const bool is_b_format = Slice(header, 0, 104).ends_with(kBFormatGuid);
-    format_ = {.rate_hz = info_.samplerate,
-               .channels = info_.channels,
-               .speakers = std::popcount(speakers) == info_.channels ? speakers : 0,
-               .is_b_format = is_b_format};
+    if (names.channels == info_.channels) format_ = names;
+    format_.rate_hz = info_.samplerate;
+    format_.channels = info_.channels;
     if (const auto* depth = std::ranges::find(kDepths, subtype(), &Depth::subtype);
         depth != kDepths.end()) {
       format_.bits = depth->bits;
       format_.is_float = depth->is_float;
     }
-    // AIFF and CAF also have orders such as left, centre, right.
-    std::vector<int> map(info_.channels);
-    if (format_.speakers != 0 && HasWholeChannelMap(header, info_.channels) &&
-        sf_command(file_.get(), SFC_GET_CHANNEL_MAP_INFO, map.data(),
-                   static_cast<int>(map.size() * sizeof(int))) == SF_TRUE) {
-      order_.resize(map.size());
-      std::iota(order_.begin(), order_.end(), 0);
-      std::ranges::stable_sort(order_, {}, [&](std::size_t index) { return RankOf(map[index]); });
-    }
   }
+
+  [[nodiscard]] bool has_audio() const { return file_ && info_.frames > 0; }
+  [[nodiscard]] int subtype() const { return info_.format & SF_FORMAT_SUBMASK; }
 
   std::span<const double> Read() override {
     samples_.resize(kFramesPerRead * info_.channels);
@@ -120,7 +80,6 @@ class SndfileSource : public Source {
     const bool is_endless = view_.size() > static_cast<std::int64_t>(InputFile::kUnknownSize / 2);
     if (frames == 0 && frames_read_ < info_.frames && !is_endless) warnings_.Add(kCutShort);
     samples_.resize(frames * info_.channels);
-    Reorder();
     return samples_;
   }
 
@@ -129,53 +88,40 @@ class SndfileSource : public Source {
   }
 
  private:
-  void Reorder() {
-    std::vector<double> frame(order_.size());
-    for (auto at = samples_.begin(); at != samples_.end() && !order_.empty();) {
-      std::copy_n(at, frame.size(), frame.begin());
-      at = std::ranges::transform(order_, at, [&](std::size_t index) { return frame[index]; }).out;
-    }
-  }
-
   FileView view_;
   SF_INFO info_;
   Warnings& warnings_;
   Handle<SNDFILE, sf_close> file_;
-  std::vector<std::size_t> order_;
   std::vector<double> samples_;
   sf_count_t frames_read_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Source> OpenWavSource(InputFile& file, const WavLayout& layout,
-                                      Warnings& warnings) {
-  const AudioFormat& format = layout.format;
+std::unique_ptr<Source> OpenPcmSource(InputFile& file, const ChunkScan& scan, Warnings& warnings) {
+  const AudioFormat& format = scan.format;
   const auto* depth = std::ranges::find_if(kDepths, [&](const Depth& candidate) {
     return candidate.bits == format.bits && candidate.is_float == format.is_float;
   });
   SF_INFO info{};
   info.samplerate = format.rate_hz;
   info.channels = format.channels;
-  info.format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | depth->subtype;
-  auto source = std::make_unique<SndfileSource>(FileView(file, "", layout.data), info, warnings);
+  info.format =
+      SF_FORMAT_RAW | (scan.parts.samples_are_big_endian ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE) |
+      (format.bits == 8 && scan.parts.bytes_are_unsigned ? SF_FORMAT_PCM_U8 : depth->subtype);
+  auto source =
+      std::make_unique<SndfileSource>(FileView(file, "", scan.samples), info, format, warnings);
   if (!source->has_audio()) throw Failure(ExitCode::kInput, kNoAudio);
-  source->SetFormat(format);
   return source;
 }
 
-std::unique_ptr<Source> OpenSndfileSource(InputFile& file, std::uint32_t speakers,
+std::unique_ptr<Source> OpenSndfileSource(const FileView& view, const AudioFormat& format,
                                           Warnings& warnings) {
-  if (file.is_pipe() || !IsListed(file.Read(0, 4), "FORM .snd dns. caff riff RIFX")) return nullptr;
-  auto source =
-      std::make_unique<SndfileSource>(WithTrueAudioEnd(file, warnings), SF_INFO{}, warnings);
+  auto source = std::make_unique<SndfileSource>(view, SF_INFO{}, format, warnings);
   // Apple Lossless is FFmpeg's, as it is in M4A.
-  if (!source->has_audio() ||
-      (source->subtype() >= SF_FORMAT_ALAC_16 && source->subtype() <= SF_FORMAT_ALAC_32)) {
-    return nullptr;
-  }
-  source->LearnFormat(speakers, file.Read(0, kMostHeaderBytes));
-  return source;
+  const bool is_alac =
+      source->subtype() >= SF_FORMAT_ALAC_16 && source->subtype() <= SF_FORMAT_ALAC_32;
+  return source->has_audio() && !is_alac ? std::move(source) : nullptr;
 }
 
 }  // namespace fsedeclip::cli

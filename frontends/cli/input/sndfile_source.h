@@ -1,22 +1,20 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Reads samples with libsndfile, which gets more kinds of PCM right than FFmpeg 5.1 does:
-// big-endian WAV, little-endian AIFC of 24 and 32 bits, and 24 bits in a 32-bit word among them.
+// Reads samples with libsndfile, which gets more kinds right than FFmpeg 5.1 does.
 #pragma once
 
 #include <memory>
 
-#include "base/failure.h"
+#include "input/chunk_scan.h"
+#include "input/file_view.h"
 #include "input/source.h"
-#include "input/wav_layout.h"
 
 namespace fsedeclip::cli {
 
-// The PCM samples of a WAV file. `file` and `warnings` must outlive the source.
-std::unique_ptr<Source> OpenWavSource(InputFile& file, const WavLayout& layout, Warnings& warnings);
+// PCM, just as the header describes it. `file` and `warnings` must outlive the source.
+std::unique_ptr<Source> OpenPcmSource(InputFile& file, const ChunkScan& scan, Warnings& warnings);
 
-// Null unless libsndfile finds audio in a regular file of AIFF, AU, CAF, W64 or big-endian WAV. It
-// does not read every kind of channel layout, so `speakers` gives that.
-std::unique_ptr<Source> OpenSndfileSource(InputFile& file, std::uint32_t speakers,
+// Null unless libsndfile finds audio there. `format` gives the names of the channels.
+std::unique_ptr<Source> OpenSndfileSource(const FileView& view, const AudioFormat& format,
                                           Warnings& warnings);
 
 }  // namespace fsedeclip::cli

@@ -14,13 +14,13 @@ constexpr std::int64_t kAlacPacketFrames = 4096;
 
 // Apple's encoders give the length as the fourth number of a tag.
 std::int64_t ItunesFrames(const Demuxer& demuxer) {
-  std::istringstream fields(ToTags(demuxer.context().metadata)["iTunSMPB"]);
+  std::istringstream fields(TagText(ToTags(demuxer.context().metadata), "iTunSMPB"));
   std::int64_t frames = 0;
   fields >> std::hex >> frames >> frames >> frames >> frames;
   return fields && !demuxer.has_video() ? frames : 0;
 }
 
-// An edit list often counts in milliseconds. Without it, the track's exact length shows.
+// An edit list often counts in 1/600 or 1/1000 s. Without it, the track's exact length shows.
 std::int64_t Mp4End(const Demuxer& demuxer, const AVStream& stream,
                     std::int64_t first_packet_time) {
   const std::int64_t edited_end =
@@ -30,7 +30,7 @@ std::int64_t Mp4End(const Demuxer& demuxer, const AVStream& stream,
   const std::span<AVStream*> streams = StreamsOf(unedited.context());
   if (stream.index >= std::ssize(streams)) return edited_end;
   const std::int64_t media_end = av_sat_add64(first_packet_time, streams[stream.index]->duration);
-  const std::int64_t rounding = av_rescale_q(1, {1, 1000}, stream.time_base);
+  const std::int64_t rounding = av_rescale_q(1, {1, 600}, stream.time_base);
   return media_end <= av_sat_add64(edited_end, rounding) ? media_end : edited_end;
 }
 

@@ -3,22 +3,35 @@
 
 #include <memory>
 
-#include "input/recording.h"
+#include "metadata/reading.h"
+#include "metadata/writing.h"
 #include "output/coding.h"
 #include "output/output_file.h"
 #include "output/sink.h"
 
 namespace fsedeclip::cli {
 
+// What a job knows about its output, whatever the tracks turn out to be.
+struct Target {
+  OutputFile& file;
+  const Container& container;
+  Recording& recording;
+  const Metadata& metadata;
+  Warnings& warnings;
+
+  // For another format: the tags that still hold. It names what cannot come along.
+  [[nodiscard]] Labels LabelsFor(bool is_encoded_again, bool is_changed) const;
+};
+
 struct AudioPlan {
   AudioFormat from;
   Coding coding;
   std::optional<std::uint64_t> frames;  // If they are known beforehand.
-  bool is_changed = false;              // Then tags on its level no longer hold.
+  bool keeps_order = false;             // Or else the channels come in WAV order.
+  bool is_changed = true;               // Then what was measured on the input no longer holds.
 };
 
-// Writes a file of one track, with the tags, cover art and chapters of `recording`.
-std::unique_ptr<Sink> OpenAudioFile(OutputFile& file, const Container& container,
-                                    const AudioPlan& plan, const Recording& recording);
+// Writes a file of one track, with the metadata of the recording.
+std::unique_ptr<Sink> OpenAudioFile(const Target& target, const AudioPlan& plan);
 
 }  // namespace fsedeclip::cli

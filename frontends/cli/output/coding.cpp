@@ -51,23 +51,13 @@ bool IsAmong(AVCodecID codec, std::initializer_list<AVCodecID> codecs) {
   return std::ranges::find(codecs, codec) != codecs.end();
 }
 
-bool IsPcm(AVCodecID codec) { return IsLossless(codec) && av_get_exact_bits_per_sample(codec) > 0; }
-
-AVCodecID PcmCodec(const AudioFormat& format, bool is_big_endian) {
-  if (format.bits == 24) return is_big_endian ? AV_CODEC_ID_PCM_S24BE : AV_CODEC_ID_PCM_S24LE;
-  const AVSampleFormat integer = format.bits == 16 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
-  const AVSampleFormat real = format.bits == 32 ? AV_SAMPLE_FMT_FLT : AV_SAMPLE_FMT_DBL;
-  return format.bits == 8
-             ? AV_CODEC_ID_PCM_S8
-             : av_get_pcm_codec(format.is_float ? real : integer, is_big_endian ? 1 : 0);
-}
-
 AVCodecID Mp4Codec(const Container& container, const CodingWish& wish) {
   const AVCodecID own = wish.own_codec;
   if (IsLossless(own) && wish.bits_per_second == 0) {
     if (container.kind == Kind::kMov && own != AV_CODEC_ID_ALAC) {
-      return PcmCodec(wish.format, av_get_pcm_codec(AV_SAMPLE_FMT_S16, 1) == own ||
-                                       own == AV_CODEC_ID_PCM_S24BE);
+      return PcmCodec(wish.format,
+                      av_get_pcm_codec(AV_SAMPLE_FMT_S16, 1) == own || own == AV_CODEC_ID_PCM_S24BE,
+                      false);
     }
     if (wish.keeps_own_codec && container.holds_video) {
       return own == AV_CODEC_ID_FLAC ? own : AV_CODEC_ID_ALAC;
@@ -85,11 +75,13 @@ AVCodecID MatroskaCodec(const Container& container, const CodingWish& wish) {
   const AudioFormat& format = wish.format;
   if (IsAmong(wish.own_codec, {AV_CODEC_ID_OPUS, AV_CODEC_ID_VORBIS})) return wish.own_codec;
   if (container.kind == Kind::kWebm || wish.bits_per_second > 0) return AV_CODEC_ID_OPUS;
+  // FFmpeg's encoder has only the rates that fit in the header of a FLAC frame.
+  const bool is_odd_rate =
+      format.rate_hz >= 65535 && (format.rate_hz % 10 != 0 || format.rate_hz >= 655350);
   const bool needs_pcm =
-      format.bits > kMostCompressedBits || format.channels > kMaxSurroundChannels;
+      format.bits > kMostCompressedBits || format.channels > kMaxSurroundChannels || is_odd_rate;
   const bool keeps_pcm = wish.keeps_own_codec && IsPcm(wish.own_codec) && format.bits > 8;
-  if (needs_pcm && format.bits == 8) return AV_CODEC_ID_PCM_U8;
-  return needs_pcm || keeps_pcm ? PcmCodec(format, false) : AV_CODEC_ID_FLAC;
+  return needs_pcm || keeps_pcm ? PcmCodec(format, false, true) : AV_CODEC_ID_FLAC;
 }
 
 AVCodecID CodecFor(const Container& container, const CodingWish& wish) {
@@ -109,9 +101,9 @@ AVCodecID CodecFor(const Container& container, const CodingWish& wish) {
       return MatroskaCodec(container, wish);
     case Kind::kWav:
     case Kind::kW64:
-      return wish.format.bits == 8 ? AV_CODEC_ID_PCM_U8 : PcmCodec(wish.format, false);
+      return PcmCodec(wish.format, false, true);
     default:
-      return PcmCodec(wish.format, true);
+      return kept == PcmCodec(wish.format, false, true) ? kept : PcmCodec(wish.format, true, false);
   }
 }
 
@@ -138,12 +130,13 @@ void FitChannels(Coding& coding, const Limits& limits, Warnings& warnings) {
   }
 }
 
-void FitSamples(Coding& coding, const Limits& limits, Warnings& warnings) {
+void FitSamples(Coding& coding, const Limits& limits, bool is_flac_file, bool was_flac,
+                Warnings& warnings) {
   AudioFormat& format = coding.format;
   const std::string name = limits.name;
-  if (!IsLossless(coding.codec) || (coding.codec == AV_CODEC_ID_ALAC && format.bits < 16)) {
+  if (!IsLossless(coding.codec) || (format.bits < 16 && !is_flac_file)) {
     format.bits = 16;
-  } else if (format.bits > kMostCompressedBits) {
+  } else if (format.bits > kMostCompressedBits && !(is_flac_file && was_flac)) {
     warnings.Add(name + " output has at most 24 bits; rounding the samples to that");
     format.bits = kMostCompressedBits;
   }
@@ -176,14 +169,15 @@ std::int64_t BitRate(const Coding& coding, const Limits& limits, const CodingWis
 
 Coding ChooseCoding(const Container& container, const CodingWish& wish, Warnings& warnings) {
   Coding coding{.codec = CodecFor(container, wish), .format = wish.format};
-  if (wish.format.is_b_format && container.muxer != nullptr) {
+  if (wish.format.is_b_format && !container.holds_floats()) {
     warnings.Add(std::string(container.name) +
                  " cannot mark channels as Ambisonic; keeping their order");
   }
   if (IsPcm(coding.codec)) return coding;
   const Limits limits = LimitsOf(coding.codec);
   FitChannels(coding, limits, warnings);
-  FitSamples(coding, limits, warnings);
+  FitSamples(coding, limits, container.kind == Kind::kFlac, wish.own_codec == AV_CODEC_ID_FLAC,
+             warnings);
   // Vorbis refuses bit rates that do not suit the sample rate, so it is given a quality instead.
   const bool by_quality = coding.codec == AV_CODEC_ID_VORBIS && wish.bits_per_second == 0;
   if (!IsLossless(coding.codec) && !by_quality) {

@@ -4,9 +4,9 @@
 
 #include <cstdint>
 
+#include "base/container.h"
 #include "base/failure.h"
 #include "base/ffmpeg.h"
-#include "output/container.h"
 
 namespace fsedeclip::cli {
 

@@ -11,7 +11,6 @@ extern "C" {
 #include <vector>
 
 #include "base/bytes.h"
-#include "output/flac_encoder.h"
 
 namespace fsedeclip::cli {
 namespace {
@@ -157,9 +156,6 @@ class FfmpegEncoder : public Sink {
 
 std::unique_ptr<Sink> MakeEncoder(const AudioFormat& from, const Coding& coding,
                                   AVCodecParameters& parameters, PacketHandler on_packet) {
-  if (coding.codec == AV_CODEC_ID_FLAC) {
-    return MakeFlacEncoder(coding.format, parameters, std::move(on_packet));
-  }
   return std::make_unique<FfmpegEncoder>(from, coding, parameters, std::move(on_packet));
 }
 

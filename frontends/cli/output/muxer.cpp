@@ -6,7 +6,6 @@
 
 #include "base/failure.h"
 #include "base/text.h"
-#include "output/container_tags.h"
 #include "output/encoder.h"
 
 namespace fsedeclip::cli {
@@ -20,7 +19,6 @@ using WrittenByte = const std::uint8_t;
 
 // Until FFmpeg 6, Matroska's muxer states the delay of Opus but does not add it to the times.
 constexpr bool kMatroskaOmitsOpusDelay = LIBAVFORMAT_VERSION_MAJOR < 60;
-constexpr std::int64_t kMaxAiffBytes = 0xFFFFFFFF;
 
 // Rotation, HDR and projection. Later releases keep them with the codec's parameters.
 void CopySideData([[maybe_unused]] const AVStream& original, [[maybe_unused]] AVStream& copy) {
@@ -34,7 +32,8 @@ void CopySideData([[maybe_unused]] const AVStream& original, [[maybe_unused]] AV
 
 }  // namespace
 
-Muxer::Muxer(const Container& container, OutputFile* file) : container_(container), file_(file) {
+Muxer::Muxer(const Container& container, OutputFile* file)
+    : container_(container), file_(file), origin_(file != nullptr ? file->position() : 0) {
   const auto write = [](void* opaque, WrittenByte* bytes, int size) {
     auto& self = *static_cast<Muxer*>(opaque);
     try {
@@ -48,8 +47,8 @@ Muxer::Muxer(const Container& container, OutputFile* file) : container_(containe
     }
   };
   const auto seek = [](void* opaque, std::int64_t offset, int whence) -> std::int64_t {
-    OutputFile* target = static_cast<Muxer*>(opaque)->file_;
-    if (target != nullptr && whence == SEEK_SET) target->Seek(offset);
+    const auto& self = *static_cast<Muxer*>(opaque);
+    if (self.file_ != nullptr && whence == SEEK_SET) self.file_->Seek(self.origin_ + offset);
     return whence == SEEK_SET ? offset : AVERROR(ENOSYS);
   };
   io_.reset(
@@ -98,50 +97,44 @@ AVStream& Muxer::AddCopyOf(const AVStream& original) {
   }
   copy.time_base = original.time_base;
   copy.avg_frame_rate = original.avg_frame_rate;
-  copy.sample_aspect_ratio = original.sample_aspect_ratio;
+  // The container's aspect overrides the picture's own. Muxers read the one field or the other.
+  if (original.sample_aspect_ratio.num > 0) {
+    parameters.sample_aspect_ratio = original.sample_aspect_ratio;
+  }
+  copy.sample_aspect_ratio = parameters.sample_aspect_ratio;
   copy.disposition = original.disposition;
   SetTags(&copy.metadata, ToTags(original.metadata));
   CopySideData(original, copy);
   return copy;
 }
 
-void Muxer::AddCoverArtAndChapters(const AVFormatContext& original) {
-  for (const AVStream* stream : StreamsOf(original)) {
-    if (IsCoverArt(*stream) && stream->attached_pic.size > 0) AddCoverArt(*stream);
-  }
-  context_->chapters =
-      static_cast<AVChapter**>(NotNull(av_calloc(original.nb_chapters + 1, sizeof(AVChapter*))));
-  for (const AVChapter* chapter : std::span(original.chapters, original.nb_chapters)) {
-    auto* copy = static_cast<AVChapter*>(NotNull(av_memdup(chapter, sizeof(AVChapter))));
-    copy->metadata = nullptr;
-    context_->chapters[context_->nb_chapters++] = copy;
-    copy->id = context_->nb_chapters;
-    SetTags(&copy->metadata, ToTags(chapter->metadata));
-  }
-}
-
-void Muxer::AddCoverArt(const AVStream& original) {
+bool Muxer::AddCoverArt(const AVStream& original) {
   const AVPacket& picture = original.attached_pic;
-  if (container_.kind == Kind::kOgg) {
-    picture_tags_.insert(OggPictureTag(original));
-  } else if (container_.kind == Kind::kMatroska) {
+  if (container_.kind == Kind::kMatroska) {
     AVStream& attachment = AddStream();
     attachment.codecpar->codec_type = AVMEDIA_TYPE_ATTACHMENT;
     attachment.codecpar->extradata = static_cast<std::uint8_t*>(
         NotNull(av_memdup(picture.data, picture.size + AV_INPUT_BUFFER_PADDING_SIZE)));
     attachment.codecpar->extradata_size = picture.size;
-    SetTags(&attachment.metadata, AttachmentTags(original));
-  } else if (container_.kind != Kind::kCaf && container_.kind != Kind::kWebm &&
-             original.codecpar->width > 0 &&
-             (!container_.is_mp4_family() || CanHold(container_, original))) {
-    AVStream& copy = AddCopyOf(original);
-    pictures_.emplace_back(&copy, NotNull(av_packet_clone(&picture)));
+    const std::string type = MimeType(original);
+    SetTags(&attachment.metadata,
+            {{"mimetype", type},
+             {"filename", "cover." + (type == "image/jpeg" ? "jpg" : CodecName(original))}});
+    SetTags(&attachment.metadata, ToTags(original.metadata));
+    return true;
   }
+  // FFmpeg drops the picture in silence from a file with QuickTime's kinds of tag.
+  if (container_.kind != Kind::kMp4 || has_quicktime_keys_ || original.codecpar->width == 0 ||
+      !IsListed(CodecName(original), "mjpeg png bmp")) {
+    return false;
+  }
+  pictures_.emplace_back(&AddCopyOf(original), NotNull(av_packet_clone(&picture)));
+  return true;
 }
 
 int Muxer::WriteHeader(const Tags& tags) {
   AVDictionary* options = nullptr;
-  av_dict_set(&options, "write_id3v2", "1", 0);  // AIFF's own chunks hold four tags.
+  av_dict_set(&options, "id3v2_version", "0", 0);  // An MP3's tags are not FFmpeg's to write.
   av_dict_set(&options, "default_mode", "passthrough", 0);
   if (container_.is_mp4_family()) {
     // The edit list counts in these units, so they make the audio's ends exact.
@@ -151,9 +144,7 @@ int Muxer::WriteHeader(const Tags& tags) {
                         AV_DICT_DONT_OVERWRITE);
       }
     }
-    if (NeedsQuickTimeKeys(container_, tags)) {
-      av_dict_set(&options, "movflags", "use_metadata_tags", 0);
-    }
+    if (has_quicktime_keys_) av_dict_set(&options, "movflags", "use_metadata_tags", 0);
   }
   SetTags(&context_->metadata, tags);
   const int result = avformat_init_output(context_.get(), &options);
@@ -162,11 +153,36 @@ int Muxer::WriteHeader(const Tags& tags) {
   return result < 0 ? result : avformat_write_header(context_.get(), nullptr);
 }
 
-void Muxer::Start(Tags tags) {
-  tags.merge(picture_tags_);
+void Muxer::Start(const Labels& labels, Warnings& warnings) {
+  Tags tags = labels.tags;
+  // A phone's tags, such as com.apple.quicktime.make, are looked for under those very keys.
+  has_quicktime_keys_ = container_.holds_video && std::ranges::any_of(tags, [](const auto& tag) {
+                          return tag.first.starts_with("com.");
+                        });
+  if (container_.is_mp4_family() && !has_quicktime_keys_) {
+    // FFmpeg is left with those that have a box of their own.
+    const auto has_box = [](const auto& tag) {
+      const std::string name = tag.first.substr(0, tag.first.find('-'));  // Without a language.
+      return IsListed(name, "creation_time timecode location encoder");
+    };
+    itunes_tags_ = tags;
+    std::erase_if(itunes_tags_, has_box);
+    std::erase_if(tags, std::not_fn(has_box));
+  }
+  for (const AVStream* picture : labels.pictures) {
+    if (!AddCoverArt(*picture)) warnings.LeaveOut("its cover art");
+  }
+  context_->chapters =
+      static_cast<AVChapter**>(NotNull(av_calloc(labels.chapters.size() + 1, sizeof(AVChapter*))));
+  for (const AVChapter* chapter : labels.chapters) {
+    auto* copy = static_cast<AVChapter*>(NotNull(av_memdup(chapter, sizeof(AVChapter))));
+    copy->metadata = nullptr;
+    context_->chapters[context_->nb_chapters++] = copy;
+    copy->id = context_->nb_chapters;
+    SetTags(&copy->metadata, ToTags(chapter->metadata));
+  }
   last_times_.assign(context_->nb_streams, AV_NOPTS_VALUE);
   Check(WriteHeader(tags));
-  // MP3 and FLAC hold all the audio back until they have the pictures.
   for (const auto& [stream, picture] : pictures_) {
     picture->stream_index = stream->index;
     picture->pts = picture->dts = 0;
@@ -176,12 +192,15 @@ void Muxer::Start(Tags tags) {
 
 void Muxer::Write(AVPacket& packet, AVRational time_base, const AVStream& stream) {
   const AVCodecParameters& codec = *stream.codecpar;
-  if (kMatroskaOmitsOpusDelay && container_.is_matroska_family() &&
-      codec.codec_id == AV_CODEC_ID_OPUS && packet.pts != AV_NOPTS_VALUE) {
-    packet.pts += av_rescale_q(codec.initial_padding, {1, codec.sample_rate}, time_base);
-    packet.dts = packet.pts;
-  }
+  // Matroska rounds the time of the sound and the delay each to a millisecond, as is done here.
+  const bool is_delayed = container_.is_matroska_family() && codec.codec_id == AV_CODEC_ID_OPUS &&
+                          packet.pts != AV_NOPTS_VALUE;
+  const auto delay = [&](AVRational base) {
+    return av_rescale_q(codec.initial_padding, {1, codec.sample_rate}, base);
+  };
+  if (is_delayed) packet.dts = packet.pts += delay(time_base);
   av_packet_rescale_ts(&packet, time_base, stream.time_base);
+  if (is_delayed && !kMatroskaOmitsOpusDelay) packet.dts = packet.pts -= delay(stream.time_base);
   // The first Vorbis packet gives no sound, and a time before 0 would shift every stream.
   if (container_.is_matroska_family() && codec.codec_id == AV_CODEC_ID_VORBIS) {
     packet.pts = packet.dts = std::max<std::int64_t>(packet.pts, 0);
@@ -196,12 +215,15 @@ void Muxer::Write(AVPacket& packet, AVRational time_base, const AVStream& stream
   packet.stream_index = stream.index;
   Check(container_.holds_tracks() ? av_interleaved_write_frame(context_.get(), &packet)
                                   : av_write_frame(context_.get(), &packet));
-  if (container_.kind == Kind::kAiff && avio_tell(io_.get()) > kMaxAiffBytes) {
-    throw Failure(ExitCode::kOutput, "AIFF cannot hold more than 4 GiB; write a .wav or .caf file");
-  }
 }
 
-void Muxer::Finish() { Check(av_write_trailer(context_.get())); }
+std::uint64_t Muxer::Finish() {
+  Check(av_interleaved_write_frame(context_.get(), nullptr));
+  const std::int64_t end = avio_tell(io_.get());
+  Check(av_write_trailer(context_.get()));
+  if (!itunes_tags_.empty()) SetMp4Tags(*file_, itunes_tags_);
+  return end;
+}
 
 void Muxer::Check(int result) const {
   if (file_fault_) std::rethrow_exception(file_fault_);

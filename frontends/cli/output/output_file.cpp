@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
@@ -16,12 +17,12 @@
 #include <utility>
 
 #include "base/failure.h"
-#include "input/input_file.h"
 
 namespace fsedeclip::cli {
 namespace {
 
 constexpr const char* kTemporaryName = ".fsedeclip-XXXXXX";
+constexpr std::uint64_t kBytesPerCopy = 1U << 20U;
 
 // The temporary files that exist. They are made, renamed and removed under the lock.
 struct Unfinished {
@@ -76,15 +77,19 @@ void CleanUpOnSignals() {
   }).detach();
 }
 
-int OpenNamelessFile(const std::string& folder) {
-  std::string path = folder + "/" + kTemporaryName;
+OutputFile::OutputFile(Beside place) {
+  const std::string& other = place.other.temporary_path_;
+  const std::string folder =
+      other.empty() ? g_get_tmp_dir() : std::filesystem::absolute(other).parent_path().string();
+  path_ = "a temporary copy of the audio in " + folder;
+  std::string name = folder + "/" + kTemporaryName;
   const std::scoped_lock lock(TheUnfinished().mutex);  // No signal ends us between the two.
-  const int descriptor = g_mkstemp_full(path.data(), O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
-  if (descriptor >= 0) unlink(path.c_str());
-  return descriptor;
+  descriptor_ = g_mkstemp_full(name.data(), O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (descriptor_ < 0) Fail(errno);
+  unlink(name.c_str());
 }
 
-OutputFile::OutputFile(std::string path, bool may_overwrite)
+OutputFile::OutputFile(std::string path, bool may_overwrite, const InputFile& source)
     : path_(std::move(path)), may_overwrite_(may_overwrite) {
   if (path_ == kStandardStream) {
     OpenStandardOutput();
@@ -92,14 +97,17 @@ OutputFile::OutputFile(std::string path, bool may_overwrite)
   }
   temporary_path_ = std::filesystem::path(path_).replace_filename(kTemporaryName);
   CheckTarget();
+  struct stat status {};
+  int mode = DEFFILEMODE;
+  if (!source.is_pipe() && fstat(source.descriptor(), &status) == 0) {
+    if ((status.st_mode & S_IRGRP) == 0) mode &= ~S_IRWXG;
+    if ((status.st_mode & S_IROTH) == 0) mode &= ~S_IRWXO;
+  }
   const std::scoped_lock lock(TheUnfinished().mutex);
-  descriptor_ = g_mkstemp_full(temporary_path_.data(), O_WRONLY | O_CLOEXEC, DEFFILEMODE);
+  descriptor_ = g_mkstemp_full(temporary_path_.data(), O_RDWR | O_CLOEXEC, mode);
   if (descriptor_ < 0) Fail(errno);
   TheUnfinished().paths.insert(temporary_path_);
-  struct stat replaced {};
-  if (stat(path_.c_str(), &replaced) == 0) {
-    fchmod(descriptor_, replaced.st_mode & ACCESSPERMS);  // A private file stays private.
-  }
+  if (stat(path_.c_str(), &status) == 0) fchmod(descriptor_, status.st_mode & ACCESSPERMS);
 }
 
 void OutputFile::OpenStandardOutput() {
@@ -149,6 +157,26 @@ void OutputFile::Write(std::string_view bytes) {
     bytes.remove_prefix(written);
     offset_ += written;
   }
+  size_ = std::max(size_, offset_);
+}
+
+void OutputFile::Copy(InputFile& from, ByteRange range) {
+  for (; range.begin < range.end; range.begin += kBytesPerCopy) {
+    Write(from.Read(range.begin, std::min(range.size(), kBytesPerCopy)));
+  }
+}
+
+std::string OutputFile::Read(std::size_t count) {
+  std::string bytes(std::min<std::uint64_t>(count, size_ - offset_), '\0');
+  const ssize_t got = pread(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset_));
+  if (got != std::ssize(bytes)) Fail(got < 0 ? errno : EIO);
+  offset_ += got;
+  return bytes;
+}
+
+void OutputFile::Empty() {
+  if (size_ > 0 && ftruncate(descriptor_, origin_) != 0) Fail(errno);
+  offset_ = size_ = 0;
 }
 
 void OutputFile::Flush() {

@@ -5,6 +5,7 @@
 #include <limits>
 #include <map>
 
+#include "output/mp4_splice.h"
 #include "output/muxer.h"
 
 namespace fsedeclip::cli {
@@ -12,14 +13,12 @@ namespace {
 
 constexpr AVRational kMicroseconds{1, AV_TIME_BASE};
 constexpr std::int64_t kNever = std::numeric_limits<std::int64_t>::max();
+// A player reads this much sound at a time, between the pictures.
+constexpr std::int64_t kChunkUs = 500'000;
 
 std::string Description(const AVStream& stream) {
-  const AVCodecParameters& codec = *stream.codecpar;
-  const char* type = av_get_media_type_string(codec.codec_type);
-  const std::string name =
-      codec.codec_id == AV_CODEC_ID_NONE ? "" : avcodec_get_name(codec.codec_id);
-  return "its " + name + (name.empty() ? "" : " ") + (type != nullptr ? type : "unknown") +
-         " stream";
+  const char* type = av_get_media_type_string(stream.codecpar->codec_type);
+  return "its " + CodecName(stream) + " " + (type != nullptr ? type : "data") + " stream";
 }
 
 // Matroska's muxer learnt to write a rotation in FFmpeg 6.1.
@@ -42,11 +41,11 @@ bool IsMadeAnew(const AVStream& stream) {
 class Replacement {
  public:
   Replacement(RepairedTrack& track, const Coding& coding, const AVStream& original, Muxer& muxer,
-              std::int64_t origin_us)
+              std::int64_t origin_frames)
       : track_(track),
         source_base_{1, track.format.rate_hz},
         coded_base_{1, coding.format.rate_hz},
-        origin_frames_(av_rescale_q(origin_us, kMicroseconds, source_base_)),
+        origin_frames_(origin_frames),
         encoder_(muxer.AddEncoder(track.format, coding, original.disposition,
                                   StillTrue(ToTags(original.metadata), true, track.is_changed),
                                   [this](const AVPacket& packet) { return DelayOf(packet); })) {}
@@ -89,16 +88,19 @@ class Replacement {
 
 class Remuxer {
  public:
-  Remuxer(Demuxer& demuxer, const Container& container, OutputFile& file, Warnings& warnings)
-      : demuxer_(demuxer), container_(container), warnings_(warnings), muxer_(container, &file) {
-    // The clock of a broadcast stream starts anywhere.
-    const AVFormatContext& input = demuxer.context();
-    if ((input.iformat->flags & AVFMT_TS_DISCONT) != 0 && input.start_time != AV_NOPTS_VALUE) {
-      origin_us_ = input.start_time;
-    }
+  explicit Remuxer(const Target& target)
+      : demuxer_(target.recording.FreshDemuxer()),
+        container_(target.container),
+        warnings_(target.warnings),
+        muxer_(target.container, &target.file) {
+    // The clock of a broadcast stream starts anywhere, and that of iTunes with the priming.
+    const AVFormatContext& input = demuxer_.context();
+    const bool starts_late = (input.iformat->flags & AVFMT_TS_DISCONT) != 0 ||
+                             (ToTags(input.metadata).contains("iTunSMPB") && !demuxer_.has_video());
+    if (starts_late && input.start_time != AV_NOPTS_VALUE) origin_us_ = input.start_time;
   }
 
-  void Run(std::span<RepairedTrack> tracks, const Tags& tags) {
+  void Run(std::span<RepairedTrack> tracks, const Labels& labels) {
     const std::vector<AVStream*> audio = demuxer_.audio_streams();
     for (const AVStream* stream : StreamsOf(demuxer_.context())) {
       const auto track = std::ranges::find(tracks, stream, [&](const RepairedTrack& candidate) {
@@ -106,8 +108,7 @@ class Remuxer {
       });
       Add(*stream, track != tracks.end() ? &*track : nullptr);
     }
-    muxer_.AddCoverArtAndChapters(demuxer_.context());
-    muxer_.Start(tags);
+    muxer_.Start(labels, warnings_);
     const PacketPtr packet(NotNull(av_packet_alloc()));
     while (demuxer_.Read(*packet)) {
       Pass(*packet);
@@ -126,23 +127,20 @@ class Remuxer {
 
   void Add(const AVStream& stream, RepairedTrack* track) {
     if (track != nullptr && track->coding) {
-      replacements_.push_back(
-          std::make_unique<Replacement>(*track, *track->coding, stream, muxer_, origin_us_));
+      replacements_.push_back(std::make_unique<Replacement>(
+          *track, *track->coding, stream, muxer_,
+          av_rescale(origin_us_, track->format.rate_hz, AV_TIME_BASE)));
       return;
     }
     if (IsCoverArt(stream) || IsMadeAnew(stream)) return;
-    const std::string name = container_.name;
-    if (stream.codecpar->codec_id == AV_CODEC_ID_NONE &&
-        stream.codecpar->codec_type != AVMEDIA_TYPE_ATTACHMENT) {
-      warnings_.Add(Description(stream) + " is of an unknown kind; leaving it out");
-      return;
-    }
-    if (!Muxer::CanHold(container_, stream)) {
-      warnings_.Add(name + " cannot hold " + Description(stream) + "; leaving it out");
+    const bool is_unknown = stream.codecpar->codec_id == AV_CODEC_ID_NONE &&
+                            stream.codecpar->codec_type != AVMEDIA_TYPE_ATTACHMENT;
+    if (is_unknown || !Muxer::CanHold(container_, stream)) {
+      warnings_.LeaveOut(Description(stream));
       return;
     }
     if (container_.is_matroska_family() && LosesRotationInMatroska(stream)) {
-      warnings_.Add("this FFmpeg cannot keep the picture's rotation in " + name + "; MP4 keeps it");
+      warnings_.LeaveOut("the picture's rotation");
     }
     Copy& copy = copies_[stream.index] = {&muxer_.AddCopyOf(stream), std::nullopt};
     if (track != nullptr && demuxer_.IsOneOf("mov") && !track->anchors.empty()) {
@@ -165,6 +163,16 @@ class Remuxer {
     const std::int64_t origin = av_rescale_q(origin_us_, kMicroseconds, time_base);
     for (std::int64_t* time : {&packet.pts, &packet.dts}) {
       *time = *time == AV_NOPTS_VALUE ? *time : av_sat_sub64(*time, origin);
+    }
+    // The muxers can hide only a start, and Matroska's only that of Opus and Vorbis.
+    const AVCodecParameters& codec = *copy->second.stream->codecpar;
+    const bool is_picture = codec.codec_type == AVMEDIA_TYPE_VIDEO;
+    const bool is_hidden = (packet.flags & AV_PKT_FLAG_DISCARD) != 0;
+    if (is_picture && is_hidden && (packet.pts > 0 || container_.is_matroska_family())) {
+      warnings_.LeaveOut("the edit list that hides some of its pictures");
+    } else if (container_.is_matroska_family() && demuxer_.IsOneOf("mov") && packet.pts < 0 &&
+               !demuxer_.has_video() && codec.initial_padding == 0) {
+      warnings_.LeaveOut("the edit list that hides its priming");
     }
     if (packet.dts != AV_NOPTS_VALUE) {
       EncodeUpTo(av_rescale_q(packet.dts, time_base, kMicroseconds));
@@ -195,7 +203,7 @@ class Remuxer {
 void CheckRoomForCopies(const Container& container, const Recording& recording,
                         std::span<const int> picked) {
   int track = 0;
-  for (const AVStream* stream : StreamsOf(*recording.context())) {
+  for (const AVStream* stream : StreamsOf(recording.demuxer()->context())) {
     const AVMediaType type = stream->codecpar->codec_type;
     const bool is_copied =
         (type == AVMEDIA_TYPE_VIDEO && !IsCoverArt(*stream)) ||
@@ -207,12 +215,49 @@ void CheckRoomForCopies(const Container& container, const Recording& recording,
   }
 }
 
-void Remux(Recording& recording, std::span<RepairedTrack> tracks, const Container& container,
-           OutputFile& file, Warnings& warnings) {
-  const bool is_changed = std::ranges::any_of(tracks, &RepairedTrack::is_changed);
-  Tags tags = StillTrue(recording.tags(), false, is_changed);
-  tags.erase("iTunSMPB");  // The edit list takes its place.
-  Remuxer(recording.FreshDemuxer(), container, file, warnings).Run(tracks, tags);
+void Remux(const Target& target, std::span<RepairedTrack> tracks) {
+  Remuxer remuxer(target);  // First, since the labels point into its demuxer.
+  remuxer.Run(tracks,
+              target.LabelsFor(false, std::ranges::any_of(tracks, &RepairedTrack::is_changed)));
+}
+
+void SpliceTracks(const Target& target, std::span<RepairedTrack> tracks) {
+  std::vector<std::unique_ptr<OutputFile>> files;
+  std::vector<NewSound> sounds;
+  for (RepairedTrack& track : tracks) {
+    if (!track.coding) continue;
+    OutputFile& file = *files.emplace_back(new OutputFile(OutputFile::Beside{target.file}));
+    const AVStream& original = *target.recording.stream(track.track);
+    const std::int64_t start = track.anchors.front().offset_frames;
+    Muxer muxer(target.container, &file);
+    Replacement replacement(track, *track.coding, original, muxer, start);
+    muxer.Start({}, target.warnings);
+    while (replacement.next_us() != kNever) {
+      const std::int64_t chunk = replacement.next_us() / kChunkUs;
+      replacement.EncodeSome();
+      if (replacement.next_us() / kChunkUs != chunk) muxer.EndChunk();
+    }
+    const std::uint64_t end = muxer.Finish();
+    file.Seek(end);
+    const double rate_hz = track.format.rate_hz;
+    const std::int64_t frames = track.frames + track.anchors.back().offset_frames - start;
+    sounds.push_back({.track_id = static_cast<std::uint32_t>(original.id),
+                      .movie = std::string(BodyAt(file.Read(kMaxMetadataBytes), "moov")),
+                      .media_end = end,
+                      .start_s = static_cast<double>(start) / rate_hz,
+                      .duration_s = static_cast<double>(frames) / rate_hz,
+                      .keeps_order = track.keeps_order});
+  }
+  InputFile& input = target.recording.file();
+  std::uint64_t copied = 0;
+  for (const Splice& splice : PlanSplices(target.recording.mp4(), sounds)) {
+    target.file.Copy(input, {std::exchange(copied, splice.old.end), splice.old.begin});
+    target.file.Write(splice.bytes);
+    if (splice.media.size() == 0) continue;
+    files[splice.sound]->Seek(splice.media.begin);
+    target.file.Write(files[splice.sound]->Read(splice.media.size()));
+  }
+  target.file.Copy(input, {copied, input.size()});
 }
 
 }  // namespace fsedeclip::cli

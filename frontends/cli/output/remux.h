@@ -7,9 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "input/recording.h"
-#include "output/coding.h"
-#include "output/output_file.h"
+#include "output/audio_file.h"
 #include "output/spool.h"
 
 namespace fsedeclip::cli {
@@ -20,6 +18,7 @@ struct RepairedTrack {
   std::int64_t frames = 0;
   std::vector<Anchor> anchors;
   bool is_changed = false;
+  bool keeps_order = false;      // Or else the channels are in WAV order.
   std::optional<Coding> coding;  // Empty to copy the input's packets.
   std::unique_ptr<Spool> spool;
   double gain = 1;  // Still to be applied to the spool.
@@ -30,8 +29,10 @@ struct RepairedTrack {
 void CheckRoomForCopies(const Container& container, const Recording& recording,
                         std::span<const int> picked);
 
-// Everything keeps its time. Subtitles and data that do not fit are left out, with a warning.
-void Remux(Recording& recording, std::span<RepairedTrack> tracks, const Container& container,
-           OutputFile& file, Warnings& warnings);
+// Everything keeps its time. Streams that do not fit are left out, and named.
+void Remux(const Target& target, std::span<RepairedTrack> tracks);
+
+// From MP4 or MOV to the same: changes nothing but those tracks.
+void SpliceTracks(const Target& target, std::span<RepairedTrack> tracks);
 
 }  // namespace fsedeclip::cli

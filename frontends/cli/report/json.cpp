@@ -1,139 +1,118 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "report/json.h"
 
-#include <json-glib/json-glib.h>
+#include <glib.h>
 
-#include "base/handles.h"
+#include <algorithm>
+
 #include "base/text.h"
 
 namespace fsedeclip::cli {
 namespace {
 
-void SetText(JsonObject* object, const char* key, const std::string& text) {
-  if (text.empty()) {
-    json_object_set_null_member(object, key);
-  } else {
-    json_object_set_string_member(object, key, ValidUtf8(text).c_str());
+using Members = std::vector<std::pair<const char*, std::string>>;
+
+// An empty text is null.
+std::string Text(const std::string& text) {
+  std::string escaped;
+  for (const char byte : ValidUtf8(text)) {
+    const bool is_special = byte == '"' || byte == '\\';
+    escaped += static_cast<unsigned char>(byte) < ' ' ? TakeString(g_strdup_printf("\\u%04x", byte))
+                                                      : std::string(is_special ? "\\" : "") + byte;
   }
+  return text.empty() ? "null" : '"' + escaped + '"';
 }
 
-void SetCount(JsonObject* object, const char* key, std::uint64_t count) {
-  json_object_set_int_member(object, key, static_cast<gint64>(count));
+// Always with a point or an exponent, so that readers keep it apart from a count.
+std::string Number(std::optional<double> number) {
+  if (!number || !std::isfinite(*number)) return "null";
+  const std::string text = TakeString(g_strdup_printf("%.17g", *number));
+  return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
 }
 
-void SetNumber(JsonObject* object, const char* key, std::optional<double> number) {
-  if (number) {
-    json_object_set_double_member(object, key, *number);
-  } else {
-    json_object_set_null_member(object, key);
+std::string Indented(const std::string& text) {
+  std::string indented = "  ";
+  for (const char byte : text) {
+    indented.append(1, byte).append(byte == '\n' ? 2 : 0, ' ');
   }
+  return indented;
 }
 
-JsonArray* LevelArray(const std::vector<Levels>& channels, double Levels::*side) {
-  JsonArray* array = json_array_new();
-  for (const Levels& levels : channels) {
-    json_array_add_double_element(array, levels.*side);
+template <typename Items, typename ToText>
+std::string List(const Items& items, ToText to_text, const char* brackets = "[]") {
+  std::string lines;
+  for (const auto& item : items) {
+    lines += (lines.empty() ? "\n" : ",\n") + Indented(to_text(item));
   }
-  return array;
+  return brackets[0] + lines + (lines.empty() ? "" : "\n") + brackets[1];
 }
 
-JsonArray* RegionArray(const TrackReport& report) {
-  JsonArray* array = json_array_new();
-  for (const ClipRegion& region : report.regions) {
-    JsonObject* object = json_object_new();
-    json_object_set_double_member(object, "start_seconds", report.Seconds(region.begin_frame));
-    json_object_set_double_member(object, "end_seconds", report.Seconds(region.end_frame));
-    SetCount(object, "samples_clipped", region.samples_clipped);
-    json_object_set_double_member(object, "restored_peak", region.restored_peak);
-    json_array_add_object_element(array, object);
-  }
-  return array;
+std::string Object(const Members& members) {
+  return List(
+      members, [](const auto& member) { return Text(member.first) + " : " + member.second; }, "{}");
 }
 
-void SetTrack(JsonObject* object, const TrackReport& report) {
+Members TrackMembers(const TrackReport& report) {
   const Statistics& statistics = report.statistics;
-  SetCount(object, "track", report.track + 1);
-  SetText(object, "output_codec", report.codec);
-  json_object_set_boolean_member(object, "copied", report.is_copied ? TRUE : FALSE);
-  SetCount(object, "rate", report.format.rate_hz);
-  SetCount(object, "channels", report.format.channels);
-  SetCount(object, "frames", statistics.frames);
-  json_object_set_double_member(object, "duration_seconds", report.duration_s());
-  json_object_set_array_member(object, "positive_levels",
-                               LevelArray(report.levels, &Levels::positive));
-  json_object_set_array_member(object, "negative_levels",
-                               LevelArray(report.levels, &Levels::negative));
-  SetCount(object, "samples_clipped", statistics.samples_clipped);
-  json_object_set_double_member(object, "clipped_percent", report.clipped_percent());
-  SetCount(object, "samples_repaired", statistics.samples_repaired);
-  SetCount(object, "runs_repaired", statistics.runs_repaired);
-  SetCount(object, "runs_left_alone", statistics.runs_left_alone);
-  json_object_set_double_member(object, "restored_peak", statistics.restored_peak);
-  json_object_set_double_member(object, "gain_db", report.gain_db);
-  json_object_set_double_member(object, "gain_reduction_db", statistics.gain_reduction_db);
-  SetNumber(object, "input_loudness_lufs", report.input_loudness_lufs);
-  SetNumber(object, "output_loudness_lufs", report.output_loudness_lufs);
-  SetNumber(object, "loudness_change_db", report.loudness_change_db());
-  json_object_set_array_member(object, "regions", RegionArray(report));
-}
-
-void SetResults(JsonObject* object, const Report& report) {
-  JsonArray* warnings = json_array_new();
-  for (const std::string& warning : report.warnings.texts()) {
-    json_array_add_string_element(warnings, ValidUtf8(warning).c_str());
-  }
-  json_object_set_array_member(object, "warnings", warnings);
-  json_object_set_double_member(object, "elapsed_seconds", report.elapsed_s);
-  json_object_set_double_member(object, "speed", report.speed());
-  SetTrack(object, report.tracks.front());
-  if (report.tracks.size() > 1) {
-    JsonArray* tracks = json_array_new();
-    for (const TrackReport& track : report.tracks) {
-      JsonObject* element = json_object_new();
-      SetTrack(element, track);
-      json_array_add_object_element(tracks, element);
-    }
-    json_object_set_array_member(object, "tracks", tracks);
-  }
-}
-
-JsonObject* TotalObject(const Total& total) {
-  JsonObject* object = json_object_new();
-  SetCount(object, "files_clipped", total.files_clipped);
-  SetCount(object, "files_clean", total.files_clean);
-  SetCount(object, "files_failed", total.files_failed);
-  SetCount(object, "files_skipped", total.files_skipped);
-  json_object_set_double_member(object, "duration_seconds", total.duration_s);
-  return object;
-}
-
-JsonObject* FileObject(const Report& report) {
-  JsonObject* object = json_object_new();
-  SetText(object, "input", report.input);
-  SetText(object, "output", report.failure ? "" : report.output);
-  SetText(object, "error", report.failure ? report.failure->what() : "");
-  if (!report.failure) SetResults(object, report);
-  return object;
+  const auto region = [&](const ClipRegion& found) {
+    return Object({{"start_seconds", Number(report.Seconds(found.begin_frame))},
+                   {"end_seconds", Number(report.Seconds(found.end_frame))},
+                   {"samples_clipped", std::to_string(found.samples_clipped)},
+                   {"restored_peak", Number(found.restored_peak)}});
+  };
+  return {
+      {"track", std::to_string(report.track + 1)},
+      {"output_codec", Text(report.codec)},
+      {"copied", report.is_copied ? "true" : "false"},
+      {"rate", std::to_string(report.format.rate_hz)},
+      {"channels", std::to_string(report.format.channels)},
+      {"frames", std::to_string(statistics.frames)},
+      {"duration_seconds", Number(report.duration_s())},
+      {"positive_levels", List(report.levels, [](Levels of) { return Number(of.positive); })},
+      {"negative_levels", List(report.levels, [](Levels of) { return Number(of.negative); })},
+      {"samples_clipped", std::to_string(statistics.samples_clipped)},
+      {"clipped_percent", Number(report.clipped_percent())},
+      {"samples_repaired", std::to_string(statistics.samples_repaired)},
+      {"runs_repaired", std::to_string(statistics.runs_repaired)},
+      {"runs_left_alone", std::to_string(statistics.runs_left_alone)},
+      {"restored_peak", Number(statistics.restored_peak)},
+      {"gain_db", Number(report.gain_db)},
+      {"gain_reduction_db", Number(statistics.gain_reduction_db)},
+      {"input_loudness_lufs", Number(report.input_loudness_lufs)},
+      {"output_loudness_lufs", Number(report.output_loudness_lufs)},
+      {"loudness_change_db", Number(report.loudness_change_db())},
+      {"regions", List(report.regions, region)},
+  };
 }
 
 }  // namespace
 
-std::string ToJson(const std::vector<Report>& reports, const std::optional<Total>& total) {
-  JsonArray* files = json_array_new();
-  for (const Report& report : reports) {
-    json_array_add_object_element(files, FileObject(report));
+std::string ToJson(const Report& report) {
+  Members members{{"input", Text(report.input)},
+                  {"output", Text(report.failure ? "" : report.output)},
+                  {"error", Text(report.failure ? report.failure->what() : "")}};
+  if (!report.failure) {
+    members.emplace_back("warnings", List(report.warnings.texts(), Text));
+    members.emplace_back("elapsed_seconds", Number(report.elapsed_s));
+    members.emplace_back("speed", Number(report.speed()));
+    std::ranges::move(TrackMembers(report.tracks.front()), std::back_inserter(members));
   }
-  JsonObject* document = json_object_new();
-  json_object_set_array_member(document, "files", files);
-  if (total) json_object_set_object_member(document, "total", TotalObject(*total));
-  const Handle<JsonNode, json_node_unref> root(json_node_new(JSON_NODE_OBJECT));
-  json_node_take_object(root.get(), document);
-  std::string text = TakeString(json_to_string(root.get(), TRUE)) + "\n";
-  // JSON-GLib 1.6 escapes every control character but this one.
-  for (std::size_t at = text.find('\x1F'); at != std::string::npos; at = text.find('\x1F', at)) {
-    text.replace(at, 1, "\\u001f");
+  if (!report.failure && report.tracks.size() > 1) {
+    const auto track = [](const TrackReport& each) { return Object(TrackMembers(each)); };
+    members.emplace_back("tracks", List(report.tracks, track));
   }
-  return text;
+  return Indented(Indented(Object(members)));
+}
+
+std::string JsonEnd(const std::optional<Total>& total) {
+  if (!total) return "  ]\n}\n";
+  const std::string counts = Object({{"files_clipped", std::to_string(total->files_clipped)},
+                                     {"files_clean", std::to_string(total->files_clean)},
+                                     {"files_failed", std::to_string(total->files_failed)},
+                                     {"files_skipped", std::to_string(total->files_skipped)},
+                                     {"files_existing", std::to_string(total->files_existing)},
+                                     {"duration_seconds", Number(total->duration_s)}});
+  return "  ],\n" + Indented("\"total\" : " + counts) + "\n}\n";
 }
 
 }  // namespace fsedeclip::cli

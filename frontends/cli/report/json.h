@@ -1,15 +1,20 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
+// One document for all the files, in pieces that can be printed as the files are done. docs/tool.md
+// lists its keys.
 #pragma once
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "report/report.h"
 
 namespace fsedeclip::cli {
 
-// One document for all the files. docs/tool.md lists its keys.
-std::string ToJson(const std::vector<Report>& reports, const std::optional<Total>& total);
+inline constexpr const char* kJsonStart = "{\n  \"files\" : [\n";
+
+// Without a comma or the end of a line.
+std::string ToJson(const Report& report);
+
+std::string JsonEnd(const std::optional<Total>& total);
 
 }  // namespace fsedeclip::cli

@@ -63,6 +63,7 @@ struct Total {
   std::uint64_t files_clean = 0;
   std::uint64_t files_failed = 0;
   std::uint64_t files_skipped = 0;
+  std::uint64_t files_existing = 0;
   double duration_s = 0;
 };
 

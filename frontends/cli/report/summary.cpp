@@ -130,7 +130,10 @@ std::string Summary(const Total& total) {
          ", " + ClockTime(total.duration_s, 0) + " of audio; " +
          std::to_string(total.files_clipped) + " clipped, " + std::to_string(total.files_clean) +
          " clean, " + std::to_string(total.files_failed) + " failed; " +
-         Counted(total.files_skipped, "other file") + " skipped\n";
+         Counted(total.files_skipped, "other file") + " skipped" +
+         (total.files_existing > 0 ? "; " + std::to_string(total.files_existing) + " done before"
+                                   : "") +
+         "\n";
 }
 
 }  // namespace fsedeclip::cli

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "output/container.h"
+#include "base/container.h"
 
 #include <algorithm>
 #include <array>
@@ -13,9 +13,9 @@ namespace {
 constexpr std::array<Container, 13> kContainers{{
     {"wav bwf rf64 amb", "WAV", Kind::kWav, nullptr},
     {"w64", "W64", Kind::kW64, nullptr},
-    {"aiff aif aifc", "AIFF", Kind::kAiff, "aiff"},
-    {"caf", "CAF", Kind::kCaf, "caf"},
-    {"flac", "FLAC", Kind::kFlac, "flac"},
+    {"aiff aif aifc", "AIFF", Kind::kAiff, nullptr},
+    {"caf", "CAF", Kind::kCaf, nullptr},
+    {"flac", "FLAC", Kind::kFlac, nullptr},
     {"opus ogg oga", "Ogg", Kind::kOgg, "ogg"},
     {"mp3", "MP3", Kind::kMp3, "mp3"},
     {"m4a m4b", "M4A", Kind::kMp4, "ipod"},
