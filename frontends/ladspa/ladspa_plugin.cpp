@@ -38,34 +38,55 @@ constexpr std::array<PortInfo, kFirstAudio> kControls{{
     {"Clipping", kControlOut, {kWhole | LADSPA_HINT_DEFAULT_0, 0, 1}},
 }};
 
+// Ardour before 7.4 ignores the logarithm, and so starts the first edition at 260 ms. No bounds
+// that span 5 to 500 give 64 in both kinds of host, but every host gets a default of 0 right.
+constexpr PortInfo kSecondLookahead{
+    "Look-ahead (ms, 0 = 64)", kControlIn, {kWhole | LADSPA_HINT_DEFAULT_0, 0, 500}};
+
+constexpr PortInfo kLimiterRelease{"Limiter release (dB/s, 0 = automatic)",
+                                   kControlIn,
+                                   {kBounded | LADSPA_HINT_DEFAULT_0, 0, 1000}};
+
+constexpr std::array<PortInfo, 2> kMonoAudio{{{"Input", kAudioIn}, {"Output", kAudioOut}}};
+constexpr std::array<PortInfo, 4> kStereoAudio{{
+    {"Input L", kAudioIn},
+    {"Input R", kAudioIn},
+    {"Output L", kAudioOut},
+    {"Output R", kAudioOut},
+}};
+
+constexpr PortInfo Describe(std::size_t port, std::size_t channels, Edition edition) {
+  if (port == kLookahead && edition != Edition::kFirst) return kSecondLookahead;
+  if (port < kFirstAudio) return kControls[port];
+  if (port == LimiterReleasePort(channels)) return kLimiterRelease;
+  return channels == 1 ? kMonoAudio[port - kFirstAudio] : kStereoAudio[port - kFirstAudio];
+}
+
 // LADSPA wants each property of the ports in an array of its own.
-template <std::size_t kChannels>
+template <std::size_t kChannels, Edition kEdition>
 struct PortArrays {
-  constexpr explicit PortArrays(const std::array<PortInfo, 2 * kChannels>& audio) {
+  constexpr PortArrays() {
     for (std::size_t port = 0; port < names.size(); ++port) {
-      const PortInfo& info = port < kFirstAudio ? kControls[port] : audio[port - kFirstAudio];
+      const PortInfo info = Describe(port, kChannels, kEdition);
       names[port] = info.name;
       kinds[port] = info.kind;
       hints[port] = info.hint;
     }
   }
 
-  std::array<const char*, PortCount(kChannels)> names{};
-  std::array<LADSPA_PortDescriptor, PortCount(kChannels)> kinds{};
-  std::array<LADSPA_PortRangeHint, PortCount(kChannels)> hints{};
+  std::array<const char*, PortCount(kChannels, kEdition)> names{};
+  std::array<LADSPA_PortDescriptor, PortCount(kChannels, kEdition)> kinds{};
+  std::array<LADSPA_PortRangeHint, PortCount(kChannels, kEdition)> hints{};
 };
 
-constexpr PortArrays<1> kMonoPorts({{{"Input", kAudioIn}, {"Output", kAudioOut}}});
-constexpr PortArrays<2> kStereoPorts({{{"Input L", kAudioIn},
-                                       {"Input R", kAudioIn},
-                                       {"Output L", kAudioOut},
-                                       {"Output R", kAudioOut}}});
+template <std::size_t kChannels, Edition kEdition>
+constexpr PortArrays<kChannels, kEdition> kPorts;
 
 Instance* InstanceOf(LADSPA_Handle handle) { return static_cast<Instance*>(handle); }
 
-template <std::size_t kChannels>
-constexpr LADSPA_Descriptor Descriptor(unsigned long id, const char* label, const char* name,
-                                       const PortArrays<kChannels>& ports) {
+template <std::size_t kChannels, Edition kEdition>
+constexpr LADSPA_Descriptor Descriptor(unsigned long id, const char* label, const char* name) {
+  const auto& ports = kPorts<kChannels, kEdition>;
   return {
       .UniqueID = id,
       .Label = label,
@@ -80,7 +101,7 @@ constexpr LADSPA_Descriptor Descriptor(unsigned long id, const char* label, cons
       .PortRangeHints = ports.hints.data(),
       .ImplementationData = nullptr,
       .instantiate = [](const LADSPA_Descriptor*, unsigned long rate_hz) -> LADSPA_Handle {
-        return Instance::Create(static_cast<double>(rate_hz), kChannels);
+        return Instance::Create(static_cast<double>(rate_hz), kChannels, kEdition);
       },
       .connect_port = [](LADSPA_Handle handle, unsigned long port,
                          LADSPA_Data* data) { InstanceOf(handle)->Connect(port, data); },
@@ -93,10 +114,13 @@ constexpr LADSPA_Descriptor Descriptor(unsigned long id, const char* label, cons
   };
 }
 
-// The IDs are not registered. They lie far above the ones that have been handed out.
+// The IDs are not registered. They lie far above the ones that have been handed out. Hosts also
+// store a plugin's position in this list.
 constexpr std::array kDescriptors{
-    Descriptor(0xF5EDC1, "fsedeclip_mono", "fsedeclip declipper (mono)", kMonoPorts),
-    Descriptor(0xF5EDC2, "fsedeclip_stereo", "fsedeclip declipper (stereo)", kStereoPorts),
+    Descriptor<1, Edition::kFirst>(0xF5EDC1, "fsedeclip_mono", "fsedeclip declipper (mono)"),
+    Descriptor<2, Edition::kFirst>(0xF5EDC2, "fsedeclip_stereo", "fsedeclip declipper (stereo)"),
+    Descriptor<1, Edition::kSecond>(0xF5EDC3, "fsedeclip_mono_v2", "fsedeclip LADSPA (mono)"),
+    Descriptor<2, Edition::kSecond>(0xF5EDC4, "fsedeclip_stereo_v2", "fsedeclip LADSPA (stereo)"),
 };
 
 }  // namespace

@@ -14,7 +14,9 @@ Built Build(const Design& design) {
   if (settings != nullptr &&
       fsedeclip_settings_set(settings, "lookahead", design.lookahead_ms) == FSEDECLIP_OK &&
       fsedeclip_settings_set(settings, "quality", design.quality) == FSEDECLIP_OK &&
-      fsedeclip_settings_set(settings, "limiter", design.limiter ? 1 : 0) == FSEDECLIP_OK) {
+      fsedeclip_settings_set(settings, "limiter", design.limiter ? 1 : 0) == FSEDECLIP_OK &&
+      fsedeclip_settings_set(settings, "limiter-release", design.limiter_release_db_per_second) ==
+          FSEDECLIP_OK) {
     fsedeclip_create(design.rate_hz, design.channels, settings, &declipper);
   }
   fsedeclip_settings_destroy(settings);

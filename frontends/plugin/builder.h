@@ -19,6 +19,7 @@ struct Design {
   int lookahead_ms = 0;
   int quality = 0;
   bool limiter = false;
+  double limiter_release_db_per_second = 0;
 
   bool operator==(const Design&) const = default;
 };

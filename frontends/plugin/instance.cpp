@@ -14,17 +14,17 @@ constexpr double kLightHoldSeconds = 0.25;
 
 }  // namespace
 
-Instance* Instance::Create(double rate_hz, std::size_t channels) noexcept {
+Instance* Instance::Create(double rate_hz, std::size_t channels, Edition edition) noexcept {
   const bool supported = rate_hz >= kRateHzRange.min && rate_hz <= kRateHzRange.max;
   try {
-    return new Instance(supported ? static_cast<int>(std::lround(rate_hz)) : 0, channels);
+    return new Instance(supported ? static_cast<int>(std::lround(rate_hz)) : 0, channels, edition);
   } catch (const std::exception&) {
     return nullptr;
   }
 }
 
 void Instance::Connect(std::size_t port, float* data) noexcept {
-  if (port < PortCount(channels_)) ports_[port] = data;
+  if (port < PortCount(channels_, edition_)) ports_[port] = data;
 }
 
 void Instance::Activate() noexcept {
@@ -32,6 +32,7 @@ void Instance::Activate() noexcept {
   if (current_.declipper) fsedeclip_reset(current_.declipper.get());
   started_ = false;
   lit_frames_left_ = 0;
+  WriteOutputs();  // PipeWire reads the latency once, before any audio.
 }
 
 void Instance::Run(std::size_t frames) noexcept {
@@ -41,17 +42,20 @@ void Instance::Run(std::size_t frames) noexcept {
     BuildNow();
     started_ = frames > 0;
   }
-  fsedeclip_declipper* declipper = current_.declipper.get();
-  if (declipper != nullptr) {
-    Repair(declipper, frames);
+  if (current_.declipper) {
+    Repair(current_.declipper.get(), frames);
   } else {
     PassThrough(frames);
   }
-  Write(kLatency, declipper != nullptr ? fsedeclip_latency_frames(declipper) : 0);
-  Write(kClipping, declipper != nullptr && lit_frames_left_ > 0 ? 1 : 0);
+  WriteOutputs();
 }
 
-double Instance::Read(Port port, Range<double> range, double fallback) const {
+std::size_t Instance::WantedLatencyFrames() const noexcept {
+  if (rate_hz_ == 0) return 0;
+  return LatencyFrames({.rate_hz = rate_hz_, .lookahead_ms = ReadLookaheadMs()});
+}
+
+double Instance::Read(std::size_t port, Range<double> range, double fallback) const {
   if (ports_[port] == nullptr || std::isnan(*ports_[port])) return fallback;
   return std::clamp<double>(*ports_[port], range.min, range.max);
 }
@@ -65,16 +69,30 @@ bool Instance::ReadSwitch(Port port, bool fallback) const {
   return Read(port, {0, 1}, fallback ? 1 : 0) > 0;
 }
 
+int Instance::ReadLookaheadMs() const {
+  const bool is_zero = ports_[kLookahead] != nullptr && *ports_[kLookahead] == 0;
+  if (is_zero && edition_ != Edition::kFirst) return kDefaults.lookahead_ms;
+  return ReadWhole(kLookahead, kLookaheadMsRange, kDefaults.lookahead_ms);
+}
+
 void Instance::Write(Port port, std::size_t value) const {
   if (ports_[port] != nullptr) *ports_[port] = static_cast<float>(value);
+}
+
+void Instance::WriteOutputs() const {
+  const fsedeclip_declipper* declipper = current_.declipper.get();
+  Write(kLatency, declipper != nullptr ? fsedeclip_latency_frames(declipper) : 0);
+  Write(kClipping, declipper != nullptr && lit_frames_left_ > 0 ? 1 : 0);
 }
 
 Design Instance::WantedDesign() const {
   return {.rate_hz = rate_hz_,
           .channels = static_cast<int>(channels_),
-          .lookahead_ms = ReadWhole(kLookahead, kLookaheadMsRange, kDefaults.lookahead_ms),
+          .lookahead_ms = ReadLookaheadMs(),
           .quality = ReadWhole(kQuality, kQualityRange, kDefaults.quality),
-          .limiter = ReadSwitch(kLimiter, kDefaults.limiter)};
+          .limiter = ReadSwitch(kLimiter, kDefaults.limiter),
+          .limiter_release_db_per_second =
+              Read(LimiterReleasePort(channels_), kLimiterReleaseDbPerSecondRange, 0)};
 }
 
 void Instance::BuildNow() {

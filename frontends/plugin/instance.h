@@ -14,25 +14,31 @@ namespace fsedeclip::plugin {
 // the library refuses, audio passes through with no delay. A control that is out of range is
 // clamped, and one that is not connected or not a number has its default.
 //
-// Real time: Run() never allocates, locks or waits, with one exception. If look-ahead, quality or
-// limiter change between Activate() and the first frame, Run() rebuilds at once, because a host
+// Real time: Run() never allocates, locks or waits, with one exception. If a setting of the
+// Design changes between Activate() and the first frame, Run() rebuilds at once, because a host
 // that renders a file reads the latency after its first block.
 class Instance {
  public:
   // Null if memory or threads have run out.
-  static Instance* Create(double rate_hz, std::size_t channels) noexcept;
+  static Instance* Create(double rate_hz, std::size_t channels, Edition edition) noexcept;
 
   void Connect(std::size_t port, float* data) noexcept;
   void Activate() noexcept;
   void Run(std::size_t frames) noexcept;
 
- private:
-  Instance(int rate_hz, std::size_t channels) : rate_hz_(rate_hz), channels_(channels) {}
+  // The delay that the look-ahead port asks for at this moment. It builds nothing.
+  [[nodiscard]] std::size_t WantedLatencyFrames() const noexcept;
 
-  [[nodiscard]] double Read(Port port, Range<double> range, double fallback) const;
+ private:
+  Instance(int rate_hz, std::size_t channels, Edition edition)
+      : rate_hz_(rate_hz), channels_(channels), edition_(edition) {}
+
+  [[nodiscard]] double Read(std::size_t port, Range<double> range, double fallback) const;
   [[nodiscard]] int ReadWhole(Port port, Range<int> range, int fallback) const;
   [[nodiscard]] bool ReadSwitch(Port port, bool fallback) const;
+  [[nodiscard]] int ReadLookaheadMs() const;
   void Write(Port port, std::size_t value) const;
+  void WriteOutputs() const;
 
   [[nodiscard]] Design WantedDesign() const;
   void BuildNow();
@@ -41,7 +47,8 @@ class Instance {
 
   int rate_hz_;
   std::size_t channels_;
-  std::array<float*, PortCount(kMostChannels)> ports_{};
+  Edition edition_;
+  std::array<float*, PortCount(kMostChannels, Edition::kSecond)> ports_{};
   Built current_;
   Builder builder_;
   bool started_ = false;

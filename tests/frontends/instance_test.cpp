@@ -53,6 +53,44 @@ TEST(PluginInstance, ControlsSetAfterActivationHoldFromTheFirstFrame) {
   EXPECT_EQ(host.controls[plugin::kLatency], 320);
 }
 
+TEST(PluginInstance, TellsItsLatencyBeforeAnyAudio) {
+  PluginHost host(44100);
+  host.controls[plugin::kLookahead] = 20;
+  EXPECT_EQ(host.instance->WantedLatencyFrames(), 882);
+  host.instance->Activate();
+  EXPECT_EQ(host.controls[plugin::kLatency], 882);
+}
+
+TEST(PluginInstance, ALookaheadOfZeroIsTheDefaultOnlyInTheSecondEdition) {
+  const auto latency_frames = [](plugin::Edition edition) {
+    PluginHost host(kRateHz, edition);
+    host.controls[plugin::kLookahead] = 0;
+    host.instance->Activate();
+    return host.controls[plugin::kLatency];
+  };
+  EXPECT_EQ(latency_frames(plugin::Edition::kFirst), 80);
+  EXPECT_EQ(latency_frames(plugin::Edition::kSecond), 1024);
+}
+
+TEST(PluginInstance, AReleaseThatIsNotConnectedOrNotSetIsAutomatic) {
+  const Signal input = ClippedSpeech();
+  const auto played_with = [&](float release_db_per_second, plugin::Edition edition) {
+    const PluginHost host(kRateHz, edition);
+    host.instance->Connect(plugin::LimiterReleasePort(1), &release_db_per_second);
+    host.instance->Activate();
+    return Played(host, input);
+  };
+  const PluginHost unconnected(kRateHz);
+  unconnected.instance->Activate();
+  const Signal automatic = Played(unconnected, input);
+  EXPECT_EQ(automatic, Expected({.rate_hz = kRateHz}, input));
+  for (const float unset : {0.0F, -1.0F, NAN}) {
+    EXPECT_EQ(played_with(unset, plugin::Edition::kSecond), automatic);
+  }
+  EXPECT_NE(played_with(3, plugin::Edition::kSecond), automatic);
+  EXPECT_EQ(played_with(3, plugin::Edition::kFirst), automatic);
+}
+
 TEST(PluginInstance, EndsUpWhereAMovingLookaheadStops) {
   PluginHost host(kRateHz);
   host.instance->Activate();
@@ -90,6 +128,7 @@ TEST(PluginInstance, PassesAudioThroughAtARateThatTheLibraryRefuses) {
     host.instance->Activate();
     EXPECT_EQ(Played(host, ClippedSpeech()), ClippedSpeech());
     EXPECT_EQ(host.controls[plugin::kLatency], 0);
+    EXPECT_EQ(host.instance->WantedLatencyFrames(), 0);
   }
 }
 

@@ -28,7 +28,7 @@ endif
 # Each is a test_NAME.py, with the variable that holds what it tests and the programs that it runs.
 frontend_tests = {
   'c': ['audio_callback', []],
-  'ladspa': ['ladspa_plugin', ['ffmpeg', 'sox']],
+  'ladspa': ['ladspa_plugin', ['analyseplugin', 'applyplugin', 'ffmpeg', 'sox']],
   'lv2': ['lv2_plugin', ['ffmpeg', 'lv2apply', 'lv2info', 'sordi', 'sord_validate']],
   'python': ['python_module', []],
 }

@@ -4,27 +4,28 @@
 import contextlib
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
 from reference import BUILD, ENVIRONMENT, RATE
+from waiting import wait_for
 
+COMMAND = [sys.executable, BUILD / "frontends/microphone/fsedeclip-mic"]
 # Long cycles, because a test has no real-time priority.
 CYCLE_FRAMES = 2048
 # Name, channels and priority. The first is the default.
-MICROPHONES = [("stereo_mic", ["FL", "FR"], 2000), ("mono_mic", ["MONO"], 1000)]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.05)
-    return result
+MICROPHONES = [
+    ("stereo_mic", ["FL", "FR"], 2000),
+    ("mono_mic", ["MONO"], 1000),
+    ("quad_mic", ["FL", "FR", "RL", "RR"], 900),
+    ("three_mic", ["FL", "FR", "FC"], 800),
+    ("studio_mic", ["AUX0", "AUX1", "AUX2", "AUX3"], 700),
+]
+NO_HARDWARE = {f"hardware.{kind}": "disabled" for kind in ("audio", "bluetooth", "video-capture")}
 
 
 class Server:
@@ -71,6 +72,10 @@ class Server:
                 'stream_defaults.enable()\nload_script("suspend-node.lua")\n'
             ),
             "wireplumber/bluetooth.lua.d/90-enable-all.lua": "\n",
+            # The same for WirePlumber 0.5.
+            "wireplumber/wireplumber.conf.d/no-hardware.conf": (
+                f"wireplumber.profiles = {json.dumps({'main': NO_HARDWARE})}\n"
+            ),
         }
         for name, text in files.items():
             (self.config / name).parent.mkdir(parents=True, exist_ok=True)
@@ -97,7 +102,8 @@ class Server:
         self.spawn("pipewire")
         wait_for(lambda: self.run("pw-cli", "info", "0", check=False).returncode == 0)
         self.spawn("wireplumber")
-        wait_for(lambda: "stereo_mic:input_FL" in self.run("pw-link", "-i").stdout)
+        ports = [f"{name}:input_{positions[-1]}" for name, positions, _ in MICROPHONES]
+        wait_for(lambda: set(ports) <= set(self.run("pw-link", "-i").stdout.split()))
         wait_for(self.default_source)
 
     def stop(self):
@@ -107,8 +113,7 @@ class Server:
             process.wait()
 
     def command(self, *arguments, check=True):
-        script = BUILD / "frontends/microphone/fsedeclip-mic"
-        return self.run(sys.executable, script, *arguments, check=check)
+        return self.run(*COMMAND, *arguments, check=check)
 
     def holders(self):
         """The pw-cli processes that the command has left running for this server."""
@@ -135,9 +140,26 @@ class Server:
     def link(self, output, input):
         wait_for(lambda: self.run("pw-link", output, input, check=False).returncode == 0)
 
-    def record(self, speech, microphone, channels=1, links=()):
+    def properties(self, name):
+        """Of the node with this name."""
+        objects, _ = json.JSONDecoder().raw_decode(self.run("pw-dump", "--no-colors").stdout)
+        found = ((item.get("info") or {}).get("props", {}) for item in objects)
+        return next(props for props in found if props.get("node.name") == name)
+
+    def sources_of(self, name):
+        """The names of the nodes that feed this one."""
+        links = self.run("pw-link", "--links").stdout
+        ports = re.findall(rf"^{re.escape(name)}:input_.*\n +\|<- (.*):", links, re.MULTILINE)
+        return set(ports)
+
+    def raw_format(self):
+        # Newer versions of pw-cat have to be told that a pipe has no header.
+        is_newer = "--raw" in self.run("pw-cat", "--help").stdout
+        return ["--format", "f32", "--rate", RATE] + ["--raw"] * is_newer
+
+    def record(self, speech, microphone, channels=1, links=(), positions=None):
         """Plays into a microphone, and records the default source or else the given ports."""
-        raw = ["--format", "f32", "--rate", RATE]
+        raw = self.raw_format()
         path = self.folder / "recording.f32"
         with path.open("wb") as file:
             recorder = self.spawn(
@@ -157,7 +179,7 @@ class Server:
                 "pw-cat", "--playback", *raw, "--channels", 1, "-P", "{node.name=player}",
                 "--target", "0", "-", stdin=file,
             )
-        for position in next(ports for name, ports, _ in MICROPHONES if name == microphone):
+        for position in positions or next(p for name, p, _ in MICROPHONES if name == microphone):
             self.link("player:output_MONO", f"{microphone}:input_{position}")
         player.wait(timeout=60)
         recorder.send_signal(signal.SIGINT)

@@ -12,7 +12,8 @@ namespace fsedeclip::test {
 
 // Drives a mono plugin instance as a host does. Every control starts as NaN, and so at its default.
 struct PluginHost {
-  explicit PluginHost(double rate_hz) : instance(plugin::Instance::Create(rate_hz, 1)) {
+  explicit PluginHost(double rate_hz, plugin::Edition edition = plugin::Edition::kSecond)
+      : instance(plugin::Instance::Create(rate_hz, 1, edition)) {
     controls.fill(NAN);
     for (std::size_t port = 0; port < controls.size(); ++port) {
       instance->Connect(port, &controls[port]);

@@ -11,7 +11,7 @@ from reference import BUILD, SOURCE, clipped_speech, element, exported_symbols, 
 @pytest.mark.parametrize("preset, latency", [("live", 480), ("speech", 3072)])
 def test_the_fixed_delay_call_gives_the_elements_samples(preset, latency):
     speech = clipped_speech()
-    output = run(BUILD / "examples/audio-callback", preset, stdin=speech.tobytes())
+    output = run(BUILD / "docs/examples/audio-callback", preset, stdin=speech.tobytes())
     expected = np.pad(element(speech, preset=preset)[:, 0], (latency, 0))
     np.testing.assert_array_equal(np.frombuffer(output, np.float32), expected)
 

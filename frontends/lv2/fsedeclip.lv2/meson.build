@@ -22,6 +22,7 @@ audio_ports = {
   ],
 }
 first_audio_port = 9
+second_edition = import('fs').read('second_edition.ttl.in')
 foreach layout, ports : audio_ports
   lines = []
   foreach port : ports
@@ -29,10 +30,24 @@ foreach layout, ports : audio_ports
       port[0], first_audio_port + lines.length(), port[1], port[2],
     )
   endforeach
-  configure_file(
-    input: 'plugin.ttl.in',
-    output: layout + '.ttl',
-    configuration: {'LAYOUT': layout, 'AUDIO_PORTS': ',\n    '.join(lines)},
-    install_dir: bundle_dir,
-  )
+  # The editions of frontends/plugin/ports.h, by the names of their files.
+  second_uri = f'urn:fsedeclip:@layout@:v2'
+  editions = {
+    layout: {
+      'URI': f'urn:fsedeclip:@layout@', 'NAME': f'fsedeclip declipper (@layout@)', 'ADDITIONS': '',
+    },
+    f'@layout@-v2': {
+      'URI': second_uri,
+      'NAME': f'fsedeclip LV2 (@layout@)',
+      'ADDITIONS': second_edition.format(second_uri, first_audio_port + ports.length()),
+    },
+  }
+  foreach file, edition : editions
+    configure_file(
+      input: 'plugin.ttl.in',
+      output: file + '.ttl',
+      configuration: edition + {'AUDIO_PORTS': ',\n    '.join(lines)},
+      install_dir: bundle_dir,
+    )
+  endforeach
 endforeach
