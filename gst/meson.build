@@ -14,6 +14,14 @@ plugin_config.set_quoted(
 )
 configure_file(output: 'plugin_config.h', configuration: plugin_config)
 
+plugin_args = [
+  # Lets the compiler vectorise saturation; results stay the same.
+  '-fno-trapping-math',
+  # GCC 16 guesses that a call to the parent's finalize() is one to ours, and then warns that the
+  # element is destroyed twice.
+  cpp.get_supported_arguments('-fno-speculatively-call-stored-functions'),
+]
+
 gstfsedeclip_static = static_library(
   'gstfsedeclip-static',
   files(
@@ -33,8 +41,7 @@ gstfsedeclip_static = static_library(
     'timeline.cpp',
   ),
   dependencies: plugin_deps,
-  # Lets the compiler vectorise saturation; results stay the same.
-  cpp_args: ['-fno-trapping-math'],
+  cpp_args: plugin_args,
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['cpp_std=c++20'],
   pic: true,

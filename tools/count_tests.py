@@ -26,11 +26,16 @@ class Result(enum.IntEnum):
     FAILED = 2
 
 
+def bare_name(program: dict[str, Any]) -> str:
+    """Meson logs 'project:suite / test', or in newer versions 'suite - project:test'."""
+    return re.split(" / |:", program["name"])[-1]
+
+
 def reported_cases(program: dict[str, Any], build: Path) -> dict[str, Result]:
     """The cases in the JUnit report of one test program, if this run of it wrote one."""
     option = PYTEST_REPORT.search("\0".join(program["command"]))
-    # Meson names a GoogleTest report after the test, which it logs as 'suite / test'.
-    report = build / (option[1] if option else f"{program['name'].rpartition(' / ')[2]}.xml")
+    # Meson names a GoogleTest report after the test.
+    report = build / (option[1] if option else f"{bare_name(program)}.xml")
     try:
         if report.stat().st_mtime < int(program["starttime"]):
             return {}
@@ -54,8 +59,8 @@ def logged_cases(log: Path) -> Iterator[tuple[str, Result]]:
         result = {"OK": Result.PASSED, "SKIP": Result.SKIPPED}.get(program["result"], Result.FAILED)
         cases = reported_cases(program, build=log.parent.parent)
         if not cases or (result == Result.FAILED and Result.FAILED not in cases.values()):
-            yield program["name"], result
-        yield from ((f"{program['name']}: {name}", outcome) for name, outcome in cases.items())
+            yield bare_name(program), result
+        yield from ((f"{bare_name(program)}: {name}", outcome) for name, outcome in cases.items())
 
 
 def main() -> int:
