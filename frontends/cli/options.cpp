@@ -54,6 +54,8 @@ constexpr auto kFlags = std::to_array<Flag>({
     {"lookahead", 0, "MS", "How far the repair sees ahead, 5 to 500", "lookahead"},
     {"max-peak", 0, "LEVEL", "Cap on rebuilt samples; 0 for none", "max-peak"},
     {"gain", 0, "DB", "Fixed gain, before the limiter", "gain"},
+    {"limiter-release", 0, "DB", "How fast the gain returns, in dB a second; 0 is quick",
+     "limiter-release"},
     {"monitor", 0, "NAME", "repaired, or difference for only the change", "monitor"},
     {"threads", 0, "N", "Threads for each file; 0 picks a number", "n-threads"},
     {"no-limiter", 0, nullptr, "Leave peaks above full scale, for --float", "limiter"},

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from audio import FRAMES, RATE, clean, ffmpeg, overdriven, read_wav, snr_db, write_wav
-from tool import TIMEOUT_S, TOOL, run, succeed, warning
+from tool import TIMEOUT_S, TOOL, USAGE, fail, run, succeed, warning
 
 ROOT = Path(__file__).parents[2]
 TRUTH = overdriven()
@@ -38,6 +38,33 @@ def test_the_limiter_acts_only_around_peaks() -> None:
     assert np.max(np.abs(output)) < 0.99
     assert np.array_equal(output[:800], read_wav("in.wav").samples()[:800])
     assert report["gain_db"] == 0 and report["gain_reduction_db"] > 2
+
+
+def test_a_slow_release_keeps_the_gain_down_after_a_peak() -> None:
+    def gains_db(*flags: str):
+        succeed("--force", *flags, "in.wav", "out.wav")
+        # Two stretches after the swell, 0.25 s apart.
+        parts = [read_wav(name).samples()[8000:16000] for name in ("out.wav", "in.wav")]
+        after, before = (np.linalg.norm(part.reshape(2, -1), axis=1) for part in parts)
+        return 20 * np.log10(after / before)
+
+    write_wav("in.wav", overdriven(frames=RATE))
+    assert list(gains_db()) == list(gains_db("--limiter-release=0")) == [0, 0]
+    early, late = gains_db("--limiter-release=2")
+    assert late < -1 and late - early == pytest.approx(0.5, abs=0.02)
+    for refused in ("-1", "1001", "slow"):
+        assert "--limiter-release" in fail(USAGE, f"--limiter-release={refused}", "in.wav", "2.wav")
+
+
+def test_the_summary_points_to_normalize_only_when_the_limiter_works_hard() -> None:
+    def summary(*flags: str) -> str:
+        return run("--force", *flags, "in.wav", "out.wav").stdout
+
+    assert "limiter" in summary() and "--normalize" not in summary()
+    write_wav("in.wav", 1.8 * TRUTH)
+    report = succeed("--force", "in.wav", "out.wav")
+    assert report["gain_reduction_db"] > 6 and not report["warnings"]
+    assert "--normalize" in summary() and "--normalize" not in summary("--normalize")
 
 
 def test_normalize_is_one_gain_that_just_fits() -> None:

@@ -71,6 +71,7 @@ def test_an_unknown_setting_in_a_preset_is_named() -> None:
     "words, offers",
     [
         ("--no-", "--no-joint-channels --no-limiter"),
+        ("--lim", "--limiter-release"),
         ("--preset m", "music"),
         ("--format = f", "flac"),
         ("--method =", "constrained fse"),

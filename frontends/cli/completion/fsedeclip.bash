@@ -22,7 +22,7 @@ _fsedeclip() {
       return 0
       ;;
     -b | --bitrate | -j | --jobs | --threads | --*threshold | --sensitivity | --quality | \
-      --lookahead | --max-peak | --gain)
+      --lookahead | --max-peak | --gain | --limiter-release)
       compopt +o default 2>/dev/null
       return 0
       ;;

@@ -7,6 +7,8 @@ namespace fsedeclip::cli {
 namespace {
 
 constexpr std::size_t kLabelColumns = 15;
+// A limiter that halves the peaks takes back much of what the repair has added.
+constexpr double kHardLimitingDb = 6;
 
 std::string Padded(std::string text, std::size_t columns) {
   text.resize(std::max(columns, text.size() + 1), ' ');
@@ -87,6 +89,9 @@ std::string TrackRows(const TrackReport& report, const Report& file) {
   text += report.statistics.samples_clipped > 0 ? RepairRows(report, file)
                                                 : Row("Clipped", "nothing: no clipping found");
   if (!is_analysis || report.gain_db != 0) text += Row("Gain", GainText(report));
+  if (!is_analysis && report.statistics.gain_reduction_db >= kHardLimitingDb) {
+    text += Row("", "--normalize would keep their shape, at a lower level");
+  }
   return text + LoudnessRow(report);
 }
 
