@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from audio import chunk, clean, convert, ffmpeg, format_chunk, riff, write_wav
+from audio import chunk, clean, convert, encode, ffmpeg, format_chunk, riff, write_wav
 from boxes import change
 from tool import BAD_INPUT, CANNOT_WRITE, USAGE, fail
 
@@ -15,6 +15,7 @@ BAD_FILES = {
     "empty": (b"", "empty"),
     "text": (b"Dear diary, nothing happened today.\n" * 20, "no audio"),
     "noise": (np.random.default_rng(1).bytes(5000), "no audio"),
+    "no header": (encode(clean(), 64, True), "known format"),
     "one byte": (b"R", "no audio"),
     "no frames": (riff(format_chunk(), chunk(b"data", b"")), "no audio"),
     "half a header": (riff(format_chunk(), SOME_DATA)[:30], "header"),

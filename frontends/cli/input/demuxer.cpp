@@ -64,9 +64,13 @@ const AVInputFormat* Demuxer::Identify() const {
   const int score = av_probe_input_buffer2(io_.get(), &format, hint.c_str(), nullptr, 0, 0);
   view_.CheckReads();
   // The first frames of a very short MP3 are mostly zeros, which look as much like other things.
-  const bool is_guess = score >= 0 && score < AVPROBE_SCORE_RETRY;
+  // AMR without a header is its guess for much that it does not know, and would decode as noise.
+  const bool is_bare_amr = score >= 0 && IsListed(format->name, "amrnb amrwb");
+  const bool is_guess = is_bare_amr || (score >= 0 && score < AVPROBE_SCORE_RETRY);
   if (is_guess && extension == "mp3") return av_find_input_format("mp3");
-  if (score < 0) throw Failure(ExitCode::kInput, std::string(kNoAudio) + " in a known format");
+  if (score < 0 || (is_bare_amr && !IsListed(extension, "amr awb"))) {
+    throw Failure(ExitCode::kInput, std::string(kNoAudio) + " in a known format");
+  }
   if (IsListed(format->name, "concat dash hls imf sdp")) {
     throw Failure(ExitCode::kInput, "it is a playlist, with no audio of its own; name its files");
   }
