@@ -110,6 +110,10 @@ class Server:
         while self.processes:
             process = self.processes.pop()
             process.terminate()
+            # PipeWire's programs heed that signal in their main loop, which may be stuck.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(timeout=10)
+            process.kill()
             process.wait()
 
     def command(self, *arguments, check=True):
