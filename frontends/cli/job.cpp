@@ -80,7 +80,7 @@ class Job {
 
   void ChooseRoute() {
     const Recording& recording = *recording_;
-    metadata_ = ReadMetadata(recording);
+    metadata_ = ReadMetadata(recording, *container_);
     is_remux_ = container_->holds_tracks() && recording.can_be_remuxed() &&
                 (container_->holds_video || !recording.has_video());
     is_own_ = recording.IsIn(*container_) && (is_remux_ || !recording.has_video());
@@ -187,10 +187,8 @@ class Job {
     // to write in vain.
     std::unique_ptr<Spool> spool;
     std::unique_ptr<Sink> direct;
-    const auto is_about_level = [](const auto& tag) { return IsAboutLevel(tag.first); };
     if (audio_file_ && (is_remux_ || options_.normalize ||
-                        (may_copy ? !container_->is_always_lossless()
-                                  : std::ranges::any_of(metadata_.tags, is_about_level)))) {
+                        (may_copy ? !container_->is_always_lossless() : metadata_.has_loudness))) {
       spool = std::make_unique<Spool>(*audio_file_, plan.from);
     } else if (audio_file_) {
       direct = OpenAudioFile(target(), plan);

@@ -10,6 +10,7 @@ tool_parser_sources = files(
   'input/file_ends.cpp',
   'input/file_view.cpp',
   'input/input_file.cpp',
+  'input/matroska_scan.cpp',
   'input/speakers.cpp',
   'output/mp4_splice.cpp',
 )

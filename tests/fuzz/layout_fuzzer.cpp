@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// Feeds any bytes to the tool's parsers of chunks, of tags around a stream, and of channel layouts.
+// Feeds any bytes to the tool's parsers of chunks, of Matroska, of tags around a stream, and of
+// channel layouts.
 
 #include <algorithm>
 #include <string>
@@ -9,6 +10,7 @@
 #include "fuzzed_file.h"
 #include "input/chunk_scan.h"
 #include "input/file_ends.h"
+#include "input/matroska_scan.h"
 #include "input/speakers.h"
 
 namespace fsedeclip::cli {
@@ -34,6 +36,14 @@ void CheckChunks(InputFile& file) {
   Require(scan->parts.Trailer(size).size() <= 2 * file.size());
 }
 
+void CheckMatroska(InputFile& file) {
+  std::uint64_t header_bytes = 0;
+  for (const std::string& header : ScanMatroska(file).flac_headers) {
+    header_bytes += header.size();
+  }
+  Require(header_bytes <= file.size());
+}
+
 void CheckLayout(std::string_view bytes) {
   AudioFormat format{.channels = 1 + static_cast<int>(ReadBigEndian(bytes, 0, 1) % 8)};
   NameChannelsAsCoreAudio(Slice(bytes, 1), format);
@@ -53,5 +63,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   cli::CheckLayout(bytes);
   cli::WithFile(bytes, cli::CheckEnds);
   cli::WithFile(bytes, cli::CheckChunks);
+  cli::WithFile(bytes, cli::CheckMatroska);
   return 0;
 }

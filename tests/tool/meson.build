@@ -8,7 +8,7 @@ if not tool_python.found()
   subdir_done()
 endif
 # These write the inputs.
-foreach program : ['ffmpeg', 'flac', 'lame', 'oggenc', 'opusenc', 'sox']
+foreach program : ['ffmpeg', 'flac', 'lame', 'mkvmerge', 'oggenc', 'opusenc', 'sox']
   if not find_program(program, required: get_option('tests')).found()
     subdir_done()
   endif

@@ -49,6 +49,33 @@ def test_pcm_is_the_same_file_with_new_samples(recipe: str) -> None:
     assert len(before) == len(after) and np.flatnonzero(before != after)[0] > first_sample
 
 
+MEASURED = struct.pack("<5h", -2300, 500, 0, -1800, -2000)
+NOT_MEASURED = struct.pack("<5h", *[0x7FFF] * 5)
+
+
+def bext(version: int, loudness: bytes) -> bytes:
+    head = b"Scene 4".ljust(346, b"\0") + struct.pack("<H", version) + bytes(range(64))
+    return head + loudness + bytes(180) + b"A=PCM\r\n\0"
+
+
+@pytest.mark.parametrize("recipe", ["sox wav", "ffmpeg w64"])
+@pytest.mark.parametrize(
+    "version, before, after",
+    [(2, MEASURED, NOT_MEASURED), (2, bytes(10), bytes(10)), (1, MEASURED, MEASURED)],
+    ids=["measured", "never measured", "reserved"],
+)
+def test_a_broadcast_chunk_loses_only_its_loudness(recipe, version, before, after) -> None:
+    source = make(recipe, overdriven(frames=8000))
+    add_chunks(source, {b"bext": bext(version, before)})
+    assert bext(version, after) in Path(repair(source)).read_bytes()
+
+
+def test_a_broadcast_chunk_keeps_its_loudness_if_no_sample_changes() -> None:
+    (chunk,) = add_chunks(make("sox wav", clean()), {b"bext": bext(2, MEASURED)})
+    assert not succeed("--preset=speech", "--float", "in.wav", "out.wav")["copied"]
+    assert chunk in Path("out.wav").read_bytes()
+
+
 def frames_of(tags: id3.ID3) -> dict[str, str]:
     return {key: repr(frame) for key, frame in tags.items()}
 

@@ -15,6 +15,7 @@ from writers import RATE, image, make
 FRAMES = 2 * RATE
 SOUND = np.clip(overdriven((0.25, 2, 5), FRAMES) * np.linspace(1, 1.2, FRAMES)[:, None], -0.9, 0.9)
 REPAIR = ["--preset=speech", "--quality=0", "--threshold=0.85"]
+AMBISONIC = box(b"SA3D", bytes(16))
 
 
 def film(name: str, *options: str) -> str:
@@ -53,16 +54,15 @@ def test_a_cameras_boxes_stay(extension: str) -> None:
     assert all(name in lacks for name in ("GPMF", "HMMT", "smta", "uuid"))
 
 
+def marked(entries: bytes) -> bytes:
+    ((kind, body),) = split(entries[8:])
+    return entries[:8] + box(kind, body + AMBISONIC * (kind == b"mp4a"))
+
+
 def test_an_ambisonic_mark_stays() -> None:
-    mark = box(b"SA3D", bytes(16))
-
-    def marked(entries: bytes) -> bytes:
-        ((kind, body),) = split(entries[8:])
-        return entries[:8] + box(kind, body + mark * (kind == b"mp4a"))
-
     change(film("in.mp4"), "moov/trak/mdia/minf/stbl/stsd", marked)
     succeed(*REPAIR, "in.mp4", "out.mp4")
-    assert bodies("out.mp4", "moov/trak/mdia/minf/stbl/stsd")[1].endswith(mark)
+    assert bodies("out.mp4", "moov/trak/mdia/minf/stbl/stsd")[1].endswith(AMBISONIC)
 
 
 def test_the_index_stays_in_front_and_the_sound_beside_its_pictures() -> None:
@@ -156,3 +156,15 @@ def test_a_film_in_fragments_is_written_anew() -> None:
     succeed(*REPAIR, "in.mp4", "out.wav")
     for target in ("out.mp4", "out.wav"):
         assert snr_db(SOUND, decode(target)[:FRAMES]) > 12
+
+
+def test_the_boxes_that_a_film_in_fragments_loses_are_named() -> None:
+    # Its fragments then count from their own start, so the index can grow.
+    film("in.mp4", "-movflags", "frag_keyframe+empty_moov+delay_moov+default_base_moof")
+    change("in.mp4", "moov/udta", lambda old: old + box(b"GPMF", b"lens"))
+    more = box(b"uuid", bytes(20)) + box(b"udta", box(b"tagc", b"public.main"))
+    change("in.mp4", "moov/trak", lambda old: old + more)
+    change("in.mp4", "moov/trak/mdia/minf/stbl/stsd", marked)
+    lacks = "the MP4 output lacks its GPMF box, its uuid box, its tagc box, its SA3D box"
+    assert warning(succeed(*REPAIR, "in.mp4", "out.mp4")) == lacks
+    assert snr_db(SOUND, decode("out.mp4")[:FRAMES]) > 12

@@ -127,6 +127,17 @@ std::string CodecName(const AVStream& stream) {
                               : InUtf8(LittleEndian(codec.codec_tag, 4));
 }
 
+std::string Description(const AVStream& stream) {
+  const char* type = av_get_media_type_string(stream.codecpar->codec_type);
+  return "its " + CodecName(stream) + " " + (type != nullptr ? type : "data") + " stream";
+}
+
+bool IsMadeAnew(const AVStream& stream) {
+  const std::uint32_t tag = stream.codecpar->codec_tag;
+  return stream.codecpar->codec_type == AVMEDIA_TYPE_DATA &&
+         (tag == MKTAG('t', 'e', 'x', 't') || tag == MKTAG('t', 'm', 'c', 'd'));
+}
+
 Resampler::Resampler(const AudioFormat& from, AVSampleFormat from_type, const AudioFormat& to,
                      AVSampleFormat to_type)
     : to_(to), to_type_(to_type) {

@@ -68,6 +68,10 @@ bool IsPcm(AVCodecID codec);
 AVCodecID PcmCodec(const AudioFormat& format, bool is_big_endian, bool has_unsigned_bytes);
 // The container's own code for it, if FFmpeg has no name.
 std::string CodecName(const AVStream& stream);
+// As in "its aac audio stream".
+std::string Description(const AVStream& stream);
+// MP4's muxer makes these tracks anew, from the chapters and from a tag.
+bool IsMadeAnew(const AVStream& stream);
 
 // Converts the type of samples, and if need be their rate and number of channels.
 class Resampler {

@@ -35,6 +35,8 @@ std::uint64_t FieldAfterDates(std::string_view body);
 std::string_view TrackIn(std::string_view movie, std::uint64_t id);
 // The boxes that end the description of an audio track's samples.
 std::string_view SoundExtensions(std::string_view track);
+inline constexpr const char* kSoundCodingBoxes =
+    "esds,wave,dac3,dec3,dOps,dfLa,alac,damr,ddts,dmlp,btrt,pcmC,srat,glbl";
 
 struct TopBox {
   std::string type;

@@ -21,7 +21,7 @@ bool Begins(std::string_view name, std::initializer_list<std::string_view> start
 bool IsAboutCoding(const std::string& name) {
   return Begins(name.substr(0, name.find('-')) + ";",
                 {"_statistics_", "encoder;", "encoder_options;", "bps;", "duration;",
-                 "number_of_frames;", "number_of_bytes;", "vendor_id;"});
+                 "number_of_frames;", "number_of_bytes;", "vendor_id;", "bitsps;"});
 }
 
 }  // namespace

@@ -96,10 +96,8 @@ bool Demuxer::Read(AVPacket& packet) {
   is_damaged_ = is_damaged_ || (has_failed && !has_given_up_);
   // FFmpeg 9 would cut the padding off twice where the last packet, or a tag, states the length.
   if (std::uint8_t* trim = av_packet_get_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, nullptr)) {
-    const bool is_tagged =
-        IsOneOf("mov") && !has_video() && ToTags(context_->metadata).contains("iTunSMPB");
     const AVCodecID codec = context_->streams[packet.stream_index]->codecpar->codec_id;
-    if (is_tagged || codec == AV_CODEC_ID_ALAC) std::fill_n(trim + 4, 4, 0);
+    if (!itunes_lengths().empty() || codec == AV_CODEC_ID_ALAC) std::fill_n(trim + 4, 4, 0);
   }
   return result >= 0;
 }
@@ -120,6 +118,10 @@ std::vector<AVStream*> Demuxer::audio_streams() const {
     if (stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO) streams.push_back(stream);
   }
   return streams;
+}
+
+std::string Demuxer::itunes_lengths() const {
+  return IsOneOf("mov") && !has_video() ? TagText(ToTags(context_->metadata), "iTunSMPB") : "";
 }
 
 bool Demuxer::has_video() const {

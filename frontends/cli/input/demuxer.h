@@ -35,6 +35,8 @@ class Demuxer {
   [[nodiscard]] bool IsOneOf(const char* names) const;
   [[nodiscard]] std::vector<AVStream*> audio_streams() const;
   [[nodiscard]] bool has_video() const;
+  // The tag in which Apple's encoders give the priming and the length of an M4A, or nothing.
+  [[nodiscard]] std::string itunes_lengths() const;
 
  private:
   [[nodiscard]] const AVInputFormat* Identify() const;

@@ -14,10 +14,10 @@ constexpr std::int64_t kAlacPacketFrames = 4096;
 
 // Apple's encoders give the length as the fourth number of a tag.
 std::int64_t ItunesFrames(const Demuxer& demuxer) {
-  std::istringstream fields(TagText(ToTags(demuxer.context().metadata), "iTunSMPB"));
+  std::istringstream fields(demuxer.itunes_lengths());
   std::int64_t frames = 0;
   fields >> std::hex >> frames >> frames >> frames >> frames;
-  return fields && !demuxer.has_video() ? frames : 0;
+  return fields ? frames : 0;
 }
 
 // An edit list often counts in 1/600 or 1/1000 s. Without it, the track's exact length shows.

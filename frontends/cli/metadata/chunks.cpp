@@ -15,6 +15,11 @@ namespace {
 constexpr std::string_view kW64Summary{
     "\xBC\x94\x5F\x92\x5A\x52\xD2\x11\x86\xDC\x00\xC0\x4F\x8E\xDB\x8A", 16};
 
+// From version 2 on, a bext chunk has five measures of loudness (EBU Tech 3285).
+constexpr std::size_t kBextVersionOffset = 346;
+constexpr std::size_t kBextLoudnessOffset = 412;
+constexpr std::string_view kNotMeasured = "\xFF\x7F\xFF\x7F\xFF\x7F\xFF\x7F\xFF\x7F";
+
 using Field = std::pair<const char*, const char*>;
 constexpr std::array<Field, 9> kInfoFields{{
     {"INAM", "title"},
@@ -62,6 +67,14 @@ std::string CafInfo(const Tags& tags) {
 
 }  // namespace
 
+bool StatesLoudness(std::string_view id, std::string_view body) {
+  const std::string_view fields = Slice(body, kBextLoudnessOffset, kNotMeasured.size());
+  // Many writers that measure nothing leave zeros.
+  return id.starts_with("bext") && ReadLittleEndian(body, kBextVersionOffset, 2) >= 2 &&
+         fields.size() == kNotMeasured.size() && fields != kNotMeasured &&
+         fields.find_first_not_of('\0') != std::string_view::npos;
+}
+
 void AddLabels(const Labels& labels, ChunkFile& file, Warnings& warnings) {
   Tags rest = labels.tags;
   const std::vector<Chunk> fields = TakeInfoFields(rest);
@@ -98,6 +111,9 @@ ChunkFile CarriedChunks(const ChunkScan& input, const ChunkFile* fresh, bool kee
       if (is_changed && chunk.id == "info" && file.kind == Kind::kCaf &&
           ReadBigEndian(chunk.body, 0, 4) > tags.size()) {
         chunk.body = CafInfo(tags);
+      }
+      if (is_changed && StatesLoudness(chunk.id, chunk.body)) {
+        chunk.body.replace(kBextLoudnessOffset, kNotMeasured.size(), kNotMeasured);
       }
       const bool is_replaced =
           fresh != nullptr && (IsAmong(chunk.id, kCodingChunks) || chunk.id == "ds64" ||

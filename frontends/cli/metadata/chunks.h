@@ -7,6 +7,9 @@
 
 namespace fsedeclip::cli {
 
+// Whether it is a broadcast chunk with measures of loudness.
+bool StatesLoudness(std::string_view id, std::string_view body);
+
 // From another format.
 void AddLabels(const Labels& labels, ChunkFile& file, Warnings& warnings);
 

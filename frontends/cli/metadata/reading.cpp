@@ -12,6 +12,8 @@
 
 #include "base/bytes.h"
 #include "base/text.h"
+#include "input/matroska_scan.h"
+#include "metadata/chunks.h"
 #include "metadata/taglib.h"
 
 namespace fsedeclip::cli {
@@ -26,8 +28,9 @@ void AddFfmpegs(const Tags& more, Tags& tags) {
         IsListed(name, "title artist album album_artist date genre track comment");
     // FFmpeg makes text of ID3's private frames, which TagLib names as what they are.
     if (known.contains(name) || (same != known.end() && !is_plain) ||
-        name.starts_with("id3v2_priv."))
+        name.starts_with("id3v2_priv.")) {
       continue;
+    }
     tags.emplace(name, text);
     // That is what FFmpeg calls a comment when it writes FLAC or Ogg.
     if (same != known.end() && same->first == "DESCRIPTION") tags.erase("DESCRIPTION");
@@ -98,6 +101,7 @@ void AddChunks(const ChunkFile& parts, Metadata& metadata) {
   std::string comment;
   for (const std::vector<Chunk>* chunks : {&parts.before, &parts.after}) {
     for (const auto& [id, body] : *chunks) {
+      metadata.has_loudness = metadata.has_loudness || StatesLoudness(id, body);
       if (IsAmong(id, kId3Chunks)) {
         AddLooseTag(body, metadata);
       } else if (id == "COMT" && ReadBigEndian(body, 0, 2) == 1) {  // A date, a marker and a text.
@@ -121,16 +125,51 @@ void AddBoxes(const Mp4File& mp4, Metadata& metadata) {
   constexpr const char* kKnown =
       "ftyp,moov,mdat,free,skip,wide,moof,mfra,sidx,styp,mvhd,trak,mvex,iods,udta,meta,chpl,loci,"
       "\251nam,\251ART,\251alb,\251day,\251cmt,\251gen,\251cpy,\251swr,\251too,\251xyz,\251mak,"
-      "\251mod,\251des,\251inf,\251wrt,\251key,\251enc";
+      "\251mod,\251des,\251inf,\251wrt,\251key,\251enc,tkhd,edts,mdia,tref,tapt,kind,chan,chnl";
   const auto add = [&](std::string_view type) {
-    if (type.empty() || IsAmong(type, kKnown)) return;
+    if (type.empty() || IsAmong(type, kKnown) || IsAmong(type, kSoundCodingBoxes)) return;
     metadata.foreign.push_back("its " + InUtf8(std::string(type)) + " box");
   };
   for (const TopBox& box : mp4.boxes) {
     add(box.type == "meta" ? "outer meta" : box.type);
   }
-  for (const std::string_view list : {std::string_view(mp4.movie), BodyAt(mp4.movie, "udta")}) {
+  std::vector<std::string_view> lists{mp4.movie, BodyAt(mp4.movie, "udta")};
+  for (const Mp4Box& box : Boxes(mp4.movie)) {
+    if (box.type != "trak") continue;
+    const bool is_sound = Slice(BodyAt(box.body, "mdia/hdlr"), 8, 4) == "soun";
+    lists.insert(lists.end(),
+                 {box.body, BodyAt(box.body, "udta"), is_sound ? SoundExtensions(box.body) : ""});
+  }
+  for (const std::string_view list : lists) {
     std::ranges::for_each(Boxes(list), add, &Mp4Box::type);
+  }
+}
+
+void AddMatroska(const Recording& recording, const Container& output, Metadata& metadata) {
+  const MatroskaScan scan =
+      recording.file().is_pipe() ? MatroskaScan() : ScanMatroska(recording.file());
+  metadata.foreign.insert(metadata.foreign.end(), scan.unread.begin(), scan.unread.end());
+  constexpr bool kReadsCropping = LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(61, 7, 100);  // 7.1.
+  if (scan.is_cropped && output.holds_video && !kReadsCropping) {
+    metadata.foreign.emplace_back("the picture's cropping");
+  }
+  Metadata tracks;
+  for (const std::string& header : scan.flac_headers) {
+    AddFile(TagLib::ByteVectorStream(ToVector(header)), tracks);
+  }
+  for (const AVStream* stream : recording.demuxer()->audio_streams()) {
+    if (!output.is_matroska_family()) AddFfmpegs(ToTags(stream->metadata), tracks.tags);
+  }
+  // The tags of the only track are as good as the file's. Many programs put them there.
+  const bool is_alone = recording.tracks() == 1 && !recording.has_video();
+  const Tags known = metadata.tags;
+  for (const auto& [name, text] : StillTrue(tracks.tags, true, false)) {
+    if (known.contains(name) || IsListed(LowerCase(name), "language handler_name")) continue;
+    if (is_alone) {
+      metadata.tags.emplace(name, text);
+    } else if (name != "title") {  // It tells the tracks apart, which MP4 does too.
+      metadata.foreign.push_back("a track's " + name + " tag");
+    }
   }
 }
 
@@ -142,7 +181,7 @@ std::size_t OggCommentsOffset(std::string_view packet) {
   return (ReadBigEndian(packet, 0, 1) & 0x7FU) == 4 ? 4 : 0;  // A FLAC block, or else Speex.
 }
 
-Metadata ReadMetadata(const Recording& recording) {
+Metadata ReadMetadata(const Recording& recording, const Container& output) {
   Metadata metadata;
   const Demuxer* demuxer = recording.demuxer();
   const FileEnds& ends = recording.ends();
@@ -169,6 +208,10 @@ Metadata ReadMetadata(const Recording& recording) {
     // TagLib 1 takes the program that wrote an MP4 for the person who did.
     if (demuxer->IsOneOf("mov") && tags.contains("encoder")) metadata.tags.erase("encoded_by");
     AddFfmpegs(tags, metadata.tags);
+    if (demuxer->IsOneOf("matroska")) AddMatroska(recording, output, metadata);
+  }
+  for (const auto& tag : metadata.tags) {
+    metadata.has_loudness = metadata.has_loudness || IsAboutLevel(tag.first);
   }
   return metadata;
 }

@@ -128,7 +128,16 @@ Labels Target::LabelsFor(bool is_encoded_again, bool is_changed) const {
 }
 
 std::unique_ptr<Sink> OpenAudioFile(const Target& target, const AudioPlan& plan) {
-  const bool is_own = target.recording.IsIn(target.container);
+  const Recording& recording = target.recording;
+  // A video, and a choice among tracks, have warnings of their own.
+  if (recording.demuxer() != nullptr && !recording.has_video()) {
+    for (const AVStream* stream : StreamsOf(recording.demuxer()->context())) {
+      const bool is_audio = stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO;
+      if (is_audio || IsCoverArt(*stream) || IsMadeAnew(*stream)) continue;
+      target.warnings.LeaveOut(Description(*stream));
+    }
+  }
+  const bool is_own = recording.IsIn(target.container);
   if (target.container.holds_floats()) return OpenPcm(target, plan, is_own);
   if (target.container.kind == Kind::kFlac) return OpenFlac(target, plan, is_own);
   if (target.container.kind == Kind::kMp3) return OpenMp3(target, plan, is_own);

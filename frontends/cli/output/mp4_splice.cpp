@@ -88,8 +88,7 @@ std::string DescriptionFor(std::string_view track, std::string_view coded, bool 
   std::string entry(Slice(list, 16, list.size() - 16 - own.size()));
   entry += keeps_order ? Replaced(own, "chan", "") : std::string(own);
   for (const Mp4Box& box : Boxes(SoundExtensions(track))) {
-    const bool is_coding =
-        IsAmong(box.type, "esds,wave,dac3,dec3,dOps,dfLa,alac,damr,ddts,dmlp,btrt,pcmC,srat,glbl");
+    const bool is_coding = IsAmong(box.type, kSoundCodingBoxes);
     if (!box.type.empty() && !is_coding && (keeps_order || !IsAmong(box.type, "chan,chnl"))) {
       entry += box.whole;
     }

@@ -16,11 +16,6 @@ constexpr std::int64_t kNever = std::numeric_limits<std::int64_t>::max();
 // A player reads this much sound at a time, between the pictures.
 constexpr std::int64_t kChunkUs = 500'000;
 
-std::string Description(const AVStream& stream) {
-  const char* type = av_get_media_type_string(stream.codecpar->codec_type);
-  return "its " + CodecName(stream) + " " + (type != nullptr ? type : "data") + " stream";
-}
-
 // Matroska's muxer learnt to write a rotation in FFmpeg 6.1.
 bool LosesRotationInMatroska([[maybe_unused]] const AVStream& stream) {
 #if LIBAVFORMAT_VERSION_INT < AV_VERSION_INT(60, 15, 100)
@@ -28,13 +23,6 @@ bool LosesRotationInMatroska([[maybe_unused]] const AVStream& stream) {
 #else
   return false;
 #endif
-}
-
-// MP4's muxer makes these tracks anew, from the chapters and from a tag.
-bool IsMadeAnew(const AVStream& stream) {
-  const std::uint32_t tag = stream.codecpar->codec_tag;
-  return stream.codecpar->codec_type == AVMEDIA_TYPE_DATA &&
-         (tag == MKTAG('t', 'e', 'x', 't') || tag == MKTAG('t', 'm', 'c', 'd'));
 }
 
 // Encodes a spooled track in step with the other streams.
@@ -95,8 +83,8 @@ class Remuxer {
         muxer_(target.container, &target.file) {
     // The clock of a broadcast stream starts anywhere, and that of iTunes with the priming.
     const AVFormatContext& input = demuxer_.context();
-    const bool starts_late = (input.iformat->flags & AVFMT_TS_DISCONT) != 0 ||
-                             (ToTags(input.metadata).contains("iTunSMPB") && !demuxer_.has_video());
+    const bool starts_late =
+        (input.iformat->flags & AVFMT_TS_DISCONT) != 0 || !demuxer_.itunes_lengths().empty();
     if (starts_late && input.start_time != AV_NOPTS_VALUE) origin_us_ = input.start_time;
   }
 
