@@ -11,9 +11,9 @@
 namespace fsedeclip::cli {
 
 // Like substr(), but empty past the end: a header may be cut off anywhere.
-inline std::string_view Slice(std::string_view bytes, std::size_t offset,
+inline std::string_view Slice(std::string_view bytes, std::uint64_t offset,
                               std::size_t size = std::string_view::npos) {
-  return bytes.substr(std::min(offset, bytes.size()), size);
+  return bytes.substr(std::min<std::uint64_t>(offset, bytes.size()), size);
 }
 
 // Whether `bytes` begins with one of these four-letter codes, which have commas between them.

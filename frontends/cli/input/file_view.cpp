@@ -4,22 +4,19 @@
 #include <algorithm>
 #include <cstdio>
 
+#include "base/bytes.h"
+
 namespace fsedeclip::cli {
 
 std::size_t FileView::Read(std::span<char> room) noexcept {
   room = room.first(std::clamp<std::int64_t>(size() - position_, 0, std::ssize(room)));
-  std::size_t filled = 0;
+  std::size_t filled = Slice(header_, position_).copy(room.data(), room.size());
   try {
-    for (std::size_t got = 1; filled < room.size() && got > 0; filled += got) {
-      const std::span<char> rest = room.subspan(filled);
-      got = position_ < std::ssize(header_)
-                ? header_.copy(rest.data(), rest.size(), position_)
-                : file_->ReadSome(body_.begin + position_ - header_.size(), rest);
-      position_ += static_cast<std::int64_t>(got);
-    }
+    filled += file_->Fill(body_.begin + position_ + filled - header_.size(), room.subspan(filled));
   } catch (...) {
     fault_ = std::current_exception();
   }
+  position_ += static_cast<std::int64_t>(filled);
   return filled;
 }
 

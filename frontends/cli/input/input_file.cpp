@@ -75,23 +75,18 @@ std::string InputFile::Read(std::uint64_t offset, std::size_t count) {
 }
 
 std::size_t InputFile::Fill(std::uint64_t offset, std::span<char> room) {
-  std::size_t filled = 0;
-  for (std::size_t got = 1; filled < room.size() && got > 0; filled += got) {
-    got = ReadSome(offset + filled, room.subspan(filled));
+  std::size_t filled = Slice(pipe_head_, offset).copy(room.data(), room.size());
+  for (ssize_t got = 1; filled < room.size() && got > 0; filled += got) {
+    const std::span<char> rest = room.subspan(filled);
+    got = TEMP_FAILURE_RETRY(is_pipe() ? read(descriptor_, rest.data(), rest.size())
+                                       : pread(descriptor_, rest.data(), rest.size(),
+                                               static_cast<off_t>(offset + filled)));
+    if (got < 0) throw ReadFailure();
   }
-  return filled;
-}
-
-std::size_t InputFile::ReadSome(std::uint64_t offset, std::span<char> room) {
-  if (offset < pipe_head_.size()) return pipe_head_.copy(room.data(), room.size(), offset);
-  const ssize_t got = TEMP_FAILURE_RETRY(
-      is_pipe() ? read(descriptor_, room.data(), room.size())
-                : pread(descriptor_, room.data(), room.size(), static_cast<off_t>(offset)));
-  if (got < 0) throw ReadFailure();
-  if (got == 0 && !is_pipe() && offset < size_) {
+  if (filled < room.size() && !is_pipe() && offset + filled < size_) {
     throw Failure(ExitCode::kInput, "the file shrank while it was being read");
   }
-  return got;
+  return filled;
 }
 
 }  // namespace fsedeclip::cli

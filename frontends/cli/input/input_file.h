@@ -35,8 +35,8 @@ class InputFile {
   // For headers: of a pipe it keeps everything up to there. Fewer bytes only at the end.
   [[nodiscard]] std::string Read(std::uint64_t offset, std::size_t count);
 
-  // For the bulk: past its headers, a pipe can be read only once and in order. 0 is the end.
-  [[nodiscard]] std::size_t ReadSome(std::uint64_t offset, std::span<char> room);
+  // For the bulk: past its headers, a pipe can be read only once and in order.
+  [[nodiscard]] std::size_t Fill(std::uint64_t offset, std::span<char> room);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] int descriptor() const { return descriptor_; }
@@ -44,8 +44,6 @@ class InputFile {
   [[nodiscard]] bool is_pipe() const { return size_ == kUnknownSize; }
 
  private:
-  [[nodiscard]] std::size_t Fill(std::uint64_t offset, std::span<char> room);
-
   std::string path_;
   std::uint64_t size_;
   int descriptor_;
