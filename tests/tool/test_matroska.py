@@ -39,8 +39,8 @@ def editions(*each: str) -> tuple[str, str]:
     return "--chapters", '<?xml version="1.0"?>\n' + xml("Chapters", *entries)
 
 
-def mkvmerge(*arguments: str) -> str:
-    return subprocess.check_output(["env", "LC_ALL=C.UTF-8", "mkvmerge", *arguments], text=True)
+def toolnix(*command: str) -> str:
+    return subprocess.check_output(["env", "LC_ALL=C.UTF-8", *command], text=True)
 
 
 def merged(source: str, *parts: tuple[str, str], tracks: int = 1) -> str:
@@ -49,7 +49,7 @@ def merged(source: str, *parts: tuple[str, str], tracks: int = 1) -> str:
     for index, (flag, content) in enumerate(parts):
         Path(f"{index}.txt").write_text(content)
         flags += [flag, "0:" * (flag == "--tags") + f"{index}.txt"]
-    mkvmerge("-o", "in.mka", *flags, *[source] * tracks)
+    toolnix("mkvmerge", "-o", "in.mka", *flags, *[source] * tracks)
     return "in.mka"
 
 
@@ -132,7 +132,8 @@ def test_an_attachment_that_an_audio_format_lacks_is_named() -> None:
 def test_cropping_is_kept_or_named() -> None:
     ffmpeg("-f", "lavfi", "-i", "testsrc=size=32x32:duration=0.2", "-c:v", "mpeg4", "picture.mp4")
     sound = make("sox wav", overdriven())
-    mkvmerge("-o", "in.mkv", "--cropping", "0:0,2,0,0", "picture.mp4", sound)
+    toolnix("mkvmerge", "-o", "in.mkv", "--cropping", "0:0,2,0,0", "picture.mp4", sound)
     warnings = succeed(*REPAIR, "in.mkv", "out.mkv")["warnings"]
-    is_kept = "cropping" in mkvmerge("-J", "out.mkv")
+    had, is_kept = ("crop top: 2" in toolnix("mkvinfo", name) for name in ("in.mkv", "out.mkv"))
+    assert had
     assert warnings == ([] if is_kept else ["the Matroska output lacks the picture's cropping"])
