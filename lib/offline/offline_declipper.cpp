@@ -25,9 +25,7 @@ int UsableCores() {
 
 std::unique_ptr<IntervalStream> MakeStream(const Settings& settings) {
   const Config config = settings.config();
-  // A limiter that recovers slowly remembers more than a segment hears beforehand.
-  if (config.rate_hz * config.channels > kMostSamplesPerSecondToCut ||
-      (config.limiter && ToEngineConfig(settings).limiter_release_db_per_second > 0)) {
+  if (config.rate_hz * config.channels > kMostSamplesPerSecondToCut) {
     return std::make_unique<UnbrokenStream>(settings);
   }
   const int threads =

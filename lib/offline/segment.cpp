@@ -5,20 +5,25 @@
 
 namespace fsedeclip {
 
-void Segment::Repair(const Settings& settings, const Survey& survey,
+void Segment::Repair(const Settings& settings,
                      const std::function<bool(std::size_t finished)>& announce) {
   const std::size_t channels = settings.config().channels;
-  UnbrokenStream stream(settings, survey);
+  UnbrokenStream stream(settings);
   std::size_t pushed = 0;
   std::size_t pulled = 0;
   for (std::size_t finished = 0; finished < intervals.size();) {
     const Interval interval = stream.Pull();
     if (interval.samples.empty()) {
-      pushed += stream.Push(std::span(samples).subspan(pushed)) * channels;
+      const bool listening = pushed < listening_samples;
+      const std::size_t end = listening ? listening_samples : samples.size();
+      stream.SetBypass(listening);
+      pushed += stream.Push(std::span(samples).first(end).subspan(pushed)) * channels;
       if (pushed == samples.size()) stream.Drain();
       continue;
     }
-    if (pulled >= first_sample) {
+    if (pulled < first_sample) {
+      if (pulled < listening_samples) stream.ForgetLevels();
+    } else {
       std::ranges::copy(interval.samples, std::span(samples).subspan(pulled).begin());
       intervals[finished++] = interval.statistics;
     }

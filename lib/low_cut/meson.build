@@ -1,1 +1,0 @@
-core_sources += files('low_cut_stage.cpp', 'low_cuts.cpp')

@@ -1,1 +1,0 @@
-core_sources += files('flat_level.cpp', 'plateau_stage.cpp', 'quantiser.cpp', 'top.cpp')

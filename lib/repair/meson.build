@@ -1,1 +1,0 @@
-core_sources += files('mix.cpp', 'repair_stage.cpp')

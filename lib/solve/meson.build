@@ -1,3 +1,0 @@
-core_sources += files('long_plateaus.cpp', 'solve_stage.cpp')
-subdir('constrained')
-subdir('fse')

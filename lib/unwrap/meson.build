@@ -1,1 +1,0 @@
-core_sources += files('unwrap_stage.cpp', 'wrap_search.cpp')

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "detect/scan_kernels.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+
+#include "signals.h"
+
+namespace fsedeclip::test {
+namespace {
+
+void ExpectPlainResults(const Signal& samples) {
+  const Extremes extremes = ExtremesOf(samples);
+  EXPECT_EQ(extremes.lowest, std::ranges::min(samples));
+  EXPECT_EQ(extremes.highest, std::ranges::max(samples));
+  for (const float sign : {1.0F, -1.0F}) {
+    for (const float level : {1.0F, extremes.highest, 9.0F}) {
+      const auto reaches = [=](float sample) { return sign * sample >= level; };
+      EXPECT_EQ(FirstReaching(samples, sign, level),
+                std::ranges::find_if(samples, reaches) - samples.begin());
+    }
+  }
+}
+
+TEST(ScanKernels, MatchPlainCodeOnEveryTarget) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    for (std::uint32_t frames = 1; frames <= 70; ++frames)
+      ExpectPlainResults(Noise(frames, 1, frames));
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+}  // namespace
+}  // namespace fsedeclip::test
