@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "base/bytes.h"
+#include "base/flac_block.h"
 #include "base/id3.h"
 
 namespace fsedeclip::cli {
@@ -39,7 +40,7 @@ std::vector<std::string> FlacBlocks(InputFile& file, std::uint64_t begin) {
   for (std::uint64_t at = begin; blocks.size() < kMaxTags && at < begin + kMaxMetadataBytes;) {
     const std::uint64_t size = 4 + ReadBigEndian(file.Read(at, 4), 1, 3);
     if (blocks.emplace_back(file.Read(at, size)).size() < size) return {};
-    if ((blocks.back()[0] & 0x80) != 0) break;  // It is marked as the last.
+    if (IsLastFlacBlock(blocks.back())) break;
     at += size;
   }
   return blocks;

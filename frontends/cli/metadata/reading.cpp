@@ -11,6 +11,7 @@
 #include <algorithm>
 
 #include "base/bytes.h"
+#include "base/flac_block.h"
 #include "base/text.h"
 #include "input/matroska_scan.h"
 #include "metadata/chunks.h"
@@ -60,21 +61,22 @@ void AddProperties(const TagLib::PropertyMap& properties, Metadata& metadata) {
 }
 
 void AddFlacBlock(std::string_view block, Metadata& metadata) {
-  const std::uint64_t type = ReadBigEndian(block, 0, 1) & 0x7FU;
-  if (type == 5) metadata.foreign.emplace_back("its cue sheet");
-  if (type == 2) metadata.foreign.push_back("its " + std::string(Slice(block, 4, 4)) + " block");
-  if (type > 6) metadata.foreign.push_back("its block of type " + std::to_string(type));
+  const int type = FlacTypeOf(block);
+  if (type == kFlacCueSheet) metadata.foreign.emplace_back("its cue sheet");
+  if (type == kFlacApplication)
+    metadata.foreign.push_back("its " + std::string(Slice(block, 4, 4)) + " block");
+  if (type > kFlacPicture) metadata.foreign.push_back("its block of type " + std::to_string(type));
 }
 
 void AddOgg(TagLib::Ogg::File& ogg, Metadata& metadata) {
   const std::string packet = ToBytes(ogg.packet(1));
   metadata.ogg_comments = Slice(packet, OggCommentsOffset(packet));
   // In FLAC more blocks may follow, up to one that is marked as the last.
-  bool has_more = ogg.packet(0).startsWith("\177FLAC") && ReadBigEndian(packet, 0, 1) < 0x80;
+  bool has_more = ogg.packet(0).startsWith("\177FLAC") && !IsLastFlacBlock(packet);
   for (unsigned index = 2; has_more; ++index) {
     const std::string block = ToBytes(ogg.packet(index));
-    has_more = !block.empty() && ReadBigEndian(block, 0, 1) < 0x80;
-    if ((ReadBigEndian(block, 0, 1) & 0x7FU) == 6) metadata.foreign.emplace_back("its cover art");
+    has_more = !block.empty() && !IsLastFlacBlock(block);
+    if (FlacTypeOf(block) == kFlacPicture) metadata.foreign.emplace_back("its cover art");
     if (!block.starts_with('\xFF')) AddFlacBlock(block, metadata);
   }
   if (ogg.firstPageHeader() != nullptr && ogg.lastPageHeader() != nullptr &&
@@ -178,7 +180,7 @@ void AddMatroska(const Recording& recording, const Container& output, Metadata& 
 std::size_t OggCommentsOffset(std::string_view packet) {
   if (packet.starts_with("OpusTags")) return 8;
   if (packet.starts_with("\3vorbis")) return 7;
-  return (ReadBigEndian(packet, 0, 1) & 0x7FU) == 4 ? 4 : 0;  // A FLAC block, or else Speex.
+  return FlacTypeOf(packet) == kFlacComments ? 4 : 0;  // A FLAC block, or else Speex.
 }
 
 Metadata ReadMetadata(const Recording& recording, const Container& output) {

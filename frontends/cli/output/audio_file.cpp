@@ -66,7 +66,7 @@ std::unique_ptr<Sink> OpenFlac(const Target& target, const AudioPlan& plan, bool
   if (const FileEnds& ends = target.recording.ends(); is_own) {
     std::vector<FlacBlock> blocks;
     for (const std::string& block : ends.flac_blocks) {
-      auto& [type, body] = blocks.emplace_back(block[0] & 0x7F, block.substr(4));
+      auto& [type, body] = blocks.emplace_back(FlacTypeOf(block), block.substr(4));
       if (type == kFlacComments && plan.is_changed) body = WithoutStaleComments(body);
     }
     target.file.Write(Carried(ends.leading_tags));

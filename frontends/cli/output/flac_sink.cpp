@@ -116,7 +116,7 @@ class FlacSink : public Sink {
     for (const FlacBlock& block : blocks_) {
       std::string body = block.first == kFlacSeekTable ? points_ : block.second;
       body.resize(block.second.size(), '\xFF');  // That marks the points that are not in use.
-      header += BigEndian(block.first | (&block == &blocks_.back() ? 0x80 : 0), 1) +
+      header += BigEndian(block.first | (&block == &blocks_.back() ? kLastFlacBlock : 0), 1) +
                 BigEndian(body.size(), 3) + body;
     }
     file_.Seek(origin_);

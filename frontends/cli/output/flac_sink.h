@@ -8,12 +8,12 @@
 #include <vector>
 
 #include "base/audio_format.h"
+#include "base/flac_block.h"
 #include "output/output_file.h"
 #include "output/sink.h"
 
 namespace fsedeclip::cli {
 
-enum FlacBlockType { kFlacInfo, kFlacPadding, kFlacSeekTable = 3, kFlacComments, kFlacPicture = 6 };
 using FlacBlock = std::pair<int, std::string>;  // Its type and its body.
 
 // Writes FLAC with these blocks, and then `tail`. The stream's info and a seek table are made anew.
