@@ -3,7 +3,8 @@ project(
   version: '1.1.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 1.0',
-  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2'],
+  default_options: ['cpp_std=c++20', 'c_std=c11', 'buildtype=release', 'warning_level=2',
+                    'b_ndebug=if-release'],
 )
 
 cpp = meson.get_compiler('cpp')
@@ -28,4 +29,7 @@ if have_gstreamer
 endif
 subdir('frontends')
 subdir('docs/examples')
+if get_option('tests').allowed()
+  subdir('tools/stage_dump')
+endif
 subdir('tests')

@@ -33,7 +33,7 @@ constexpr auto kProperties = std::to_array<Property>({
     {"negative-threshold", "Negative threshold",
      "Linear magnitude of the lower clip level (0 = as threshold)", Kind::kLive, kLevelRange},
     {"sensitivity", "Sensitivity",
-     "How readily clipping is found, 0 to 1; from 0.75 up it takes in soft saturation", Kind::kLive,
+     "How readily clipping is found, 0 to 1; above 0.5 it may alter clean audio", Kind::kLive,
      kSensitivityRange},
     {"lookahead", "Look-ahead", "All the latency that the element adds, in milliseconds",
      Kind::kDeferred, kLookaheadMsRange},

@@ -2,12 +2,13 @@
 #include "engine.h"
 
 #include <algorithm>
+#include <functional>
 #include <thread>
 
-#include "constrained/constrained_method.h"
 #include "core/denormals.h"
-#include "core/long_plateaus.h"
-#include "fse/fse_method.h"
+#include "solve/constrained/constrained_method.h"
+#include "solve/fse/fse_method.h"
+#include "solve/long_plateaus.h"
 
 namespace fsedeclip {
 namespace {
@@ -16,6 +17,13 @@ namespace {
 constexpr Frame kBatchFrames = 2048;
 // An application may run many instances, and each thread has scratch memory of its own.
 constexpr int kMostAutomaticThreads = 8;
+// The networks hold little audio, so damage is looked for in parts of a longer step.
+constexpr double kLongestPartMs = 20;
+// A shorter run of the network is done sooner by the caller than by waking another thread.
+constexpr double kLeastSharedMs = 10;
+// A level that is proven also covers this much of the past.
+constexpr double kHistoryMs = 100;
+static_assert(kHistoryMs >= NetworkStage::kHistoryMs);
 
 Frame Latency(const Config& config) { return static_cast<Frame>(LatencyFrames(config)); }
 
@@ -43,11 +51,15 @@ Frame OutputFrames(const Timing& timing, Frame capacity_frames) {
   return capacity_frames + timing.hop_frames + 1;
 }
 
+Frame HistoryFrames(const Config& config, const Timing& timing) {
+  return std::max(timing.history_frames, FramesIn(kHistoryMs, config.rate_hz));
+}
+
 Frame ChannelFrames(const Config& config, const Timing& timing, Frame capacity_frames) {
-  const Frame history_frames =
-      std::max({timing.history_frames, Detector::HistoryFrames(config.rate_hz),
-                LearnedStage::HistoryFrames(config.rate_hz)});
-  return std::max(history_frames + timing.hop_frames + timing.pending_frames + 1,
+  // Filters and flanks read a little further back than the history.
+  const Frame margin_frames = FramesIn(4, config.rate_hz);
+  return std::max(margin_frames + HistoryFrames(config, timing) + timing.hop_frames +
+                      timing.pending_frames + timing.spread_frames,
                   OutputFrames(timing, capacity_frames));
 }
 
@@ -60,15 +72,22 @@ Engine::Engine(const EngineConfig& config)
       timing_(PlanMethod(config, Latency(config) - limiter_frames_)),
       capacity_frames_(Latency(config) + kBatchFrames),
       pool_(ThreadCount(config)),
-      learned_(config, timing_, pool_.threads()),
+      net_rate_(config.rate_hz),
+      low_pass_(config.rate_hz, config.rate_hz, kNetRateHz),
+      low_cuts_(config.rate_hz),
+      clearing_meter_(config.rate_hz),
       method_(MakeMethod(config, timing_, pool_.threads())),
       output_(config, limiter_frames_, OutputFrames(timing_, capacity_frames_)),
       levels_(config.channels) {
   channels_.reserve(config.channels);
-  detectors_.reserve(config.channels);
-  for (int channel = 0; channel < config.channels; ++channel) {
-    channels_.emplace_back(ChannelFrames(config, timing_, capacity_frames_));
-    detectors_.emplace_back(config.rate_hz);
+  waking_channels_.reserve(config.channels);
+  for (int index = 0; index < config.channels; ++index) {
+    ChannelStages& channel = channels_.emplace_back(
+        net_rate_, low_pass_, timing_, ChannelFrames(config, timing_, capacity_frames_),
+        UsesNetworkValues());
+    solver_channels_.push_back(
+        channel.solve.ChannelFor(channel.low_cut.waveform(), channel.damage.damage()));
+    output_.Connect(channel.input, channel.repair.repair());
   }
 }
 
@@ -84,7 +103,7 @@ std::size_t Engine::Push(std::span<const Sample> interleaved) {
   const Frame frames = std::min(static_cast<Frame>(interleaved.size() / stride),
                                 capacity_frames_ - (pushed_ - pulled_));
   for (Frame done = 0; done < frames;) {
-    const Frame piece = std::min(frames - done, FramesToNextStep());
+    const Frame piece = std::min(frames - done, FramesToNextWork());
     pushed_ += piece;
     Append(interleaved.data() + done * stride, 1, stride, piece);
     done += piece;
@@ -101,12 +120,11 @@ std::size_t Engine::Pull(std::span<Sample> interleaved) {
   while (pulled_ < wanted_end) {
     const Frame end = std::min(wanted_end, output_.ready_end());
     if (end > pulled_) {
-      output_.Write(channels_, pulled_, end, interleaved.data() + (pulled_ - first) * stride,
-                    statistics_);
+      output_.Write(pulled_, end, interleaved.data() + (pulled_ - first) * stride, statistics_);
       pulled_ = end;
     } else if (draining_) {
       constexpr Sample kSilence = 0;
-      Append(&kSilence, 0, 0, FramesToNextStep());
+      Append(&kSilence, 0, 0, FramesToNextWork());
     } else {
       break;
     }
@@ -125,51 +143,128 @@ template <typename Sample>
 void Engine::Append(const Sample* first, std::size_t channel_stride, std::size_t frame_stride,
                     Frame frames) {
   for (std::size_t index = 0; index < channels_.size(); ++index) {
-    channels_[index].Append(first + index * channel_stride, frame_stride, frames);
+    channels_[index].input.Append(first + index * channel_stride, frame_stride, frames);
   }
   output_.Extend(frames);
   appended_ += frames;
-  if (appended_ % timing_.hop_frames == 0) RunStep();
+  if (appended_ >= timing_.hop_frames) RunStep(appended_ % timing_.hop_frames);
 }
 
-void Engine::RunStep() {
+Frame Engine::FramesToNextWork() const {
+  const Frame done = appended_ % timing_.hop_frames;
+  const Frame spread = timing_.spread_frames;
+  return (done < spread / 2 ? spread / 2 : done < spread ? spread : timing_.hop_frames) - done;
+}
+
+void Engine::RunStep(Frame frames_into_it) {
   const ScopedFlushDenormals flush;
+  if (frames_into_it == 0) BeginStep();
+  if (frames_into_it == timing_.spread_frames / 2 && is_solving_)
+    method_->Begin(solver_channels_, step_, pool_);
+  if (frames_into_it != timing_.spread_frames) return;
+  const auto max_peak = static_cast<float>(config_.controls.max_peak);
+  if (is_solving_)
+    statistics_.failed_solves += method_->Repair(solver_channels_, step_, max_peak, pool_);
+  for (ChannelStages& channel : channels_) {
+    channel.repair.Run(channel.records(), step_, channel.damage.finder().evidence().clearing_nats(),
+                       max_peak);
+  }
+  output_.Accept(step_);
+}
+
+void Engine::BeginStep() {
   const Frame due_end = appended_ - timing_.pending_frames;
-  const Step step{.due_begin = due_end - timing_.hop_frames,
+  const Frame due_begin = due_end - timing_.hop_frames;
+  const Step step{.history_begin = due_begin - HistoryFrames(config_, timing_),
+                  .due_begin = due_begin,
                   .due_end = due_end,
                   .new_begin = appended_ - timing_.hop_frames,
                   .end = appended_,
                   .audio_end = pushed_};
-  const bool bypassed = output_.IsBypassedFrom(std::max<Frame>(step.due_begin, 0));
-
-  for (std::size_t index = 0; index < channels_.size(); ++index) {
-    detectors_[index].Detect(channels_[index], step, config_.controls);
+  const Frame parts = (timing_.hop_frames - 1) / FramesIn(kLongestPartMs, config_.rate_hz) + 1;
+  Step part = step;
+  for (Frame index = 1; index <= parts; ++index, part.new_begin = part.end) {
+    part.end = step.new_begin + timing_.hop_frames * index / parts;
+    part.audio_end = std::min(step.audio_end, part.end);
+    FindDamage(part);
   }
-  learned_.Propose(channels_, step, config_.controls, pool_);
-  for (std::size_t index = 0; index < channels_.size(); ++index) {
-    for (const Levels& found : {learned_.levels(index), detectors_[index].levels()}) {
-      if (found.positive != 0) levels_[index].positive = found.positive;
-      if (found.negative != 0) levels_[index].negative = found.negative;
-    }
-    Channel& channel = channels_[index];
+  for (const Channel& channel : solver_channels_)
     LeaveLongPlateausAlone(channel, step, config_.rate_hz);
-    if (bypassed) {
-      std::ranges::fill(channel.outcomes.Span(step.due_begin, step.end), Outcome::kLeftAlone);
+  is_solving_ = !output_.IsBypassedFrom(std::max<Frame>(due_begin, 0));
+  step_ = step;
+}
+
+void Engine::FindDamage(const Step& step) {
+  for (ChannelStages& channel : channels_) {
+    const Unwrapped& unwrapped = channel.unwrap.unwrapped();
+    const DamageFinder& so_far = channel.damage.finder();
+    channel.unwrap.Run(channel.input, step, IsAutomatic());
+    channel.plateau.Run(unwrapped, step, config_.controls);
+    channel.low_cut.Run(unwrapped, step,
+                        UsesNetworkValues() ? channel.damage.damage().model.low_cut : Rungs{},
+                        so_far.WantsLadder(net_rate_.TickOf(step.end)));
+  }
+  RunNetworks(step);
+  WeighDamage(step);
+  for (ChannelStages& channel : channels_) {
+    channel.solve.Prepare(channel.low_cut.waveform(), channel.damage.damage(),
+                          UsesNetworkValues() ? &channel.network.output() : nullptr, step);
+  }
+  NoteLevels();
+}
+
+void Engine::RunNetworks(const Step& step) {
+  using Search = NetworkStage::Demand::Search;
+  constexpr std::array kSearchByVerdict{Search::kRoutine, Search::kSuspected, Search::kProven};
+  waking_channels_.clear();
+  for (ChannelStages& channel : channels_) {
+    const auto verdict = static_cast<std::size_t>(channel.damage.damage().model.verdict);
+    if (channel.network.Listen(
+            channel.input, channel.low_cut.waveform(), channel.plateau.plateaus().marks, step,
+            {IsAutomatic() ? kSearchByVerdict[verdict] : Search::kNone, UsesNetworkValues()})) {
+      waking_channels_.push_back(&channel);
     }
   }
-  const auto max_peak = static_cast<float>(config_.controls.max_peak);
-  statistics_.failed_solves += method_->Repair(channels_, step, max_peak, pool_);
-  learned_.Finish(channels_, step, max_peak);
-  output_.Accept(channels_, step);
+  const std::size_t waking = waking_channels_.size();
+  const bool is_shared = step.end - step.new_begin >= FramesIn(kLeastSharedMs, config_.rate_hz);
+  const std::size_t jobs = is_shared ? waking : std::min<std::size_t>(waking, 1);
+  pool_.Run(static_cast<int>(jobs), [&](int job, int /*thread*/) {
+    for (std::size_t i = job; i < waking; i += jobs) {
+      waking_channels_[i]->network.Run(waking_channels_[i]->low_cut.waveform(), step);
+    }
+  });
+}
+
+void Engine::WeighDamage(const Step& step) {
+  if (channels_.size() > 1 && !waking_channels_.empty()) {
+    low_cut_scores_ = {};
+    for (const ChannelStages& channel : channels_) {
+      std::ranges::transform(low_cut_scores_, channel.damage.finder().low_cut_fit().scores(),
+                             low_cut_scores_.begin(), std::plus());
+    }
+  }
+  for (ChannelStages& channel : channels_) {
+    const DamageFinder::Context context{channel.low_cut.waveform(), clearing_meter_, low_cuts_,
+                                        low_cut_scores_,
+                                        static_cast<float>(config_.controls.sensitivity)};
+    channel.damage.Run(channel.records(), step, IsAutomatic() ? &context : nullptr);
+  }
+}
+
+void Engine::NoteLevels() {
+  for (std::size_t index = 0; index < channels_.size(); ++index) {
+    const std::array<float, 2>& found = channels_[index].damage.damage().levels;
+    if (found[0] != 0) levels_[index].positive = found[0];
+    if (found[1] != 0) levels_[index].negative = found[1];
+  }
 }
 
 void Engine::Drain() { draining_ = pushed_ > 0; }
 
 void Engine::Reset() {
   if (appended_ == 0) return;
-  for (Channel& channel : channels_) channel.Reset();
-  for (Detector& detector : detectors_) detector.Reset();
-  learned_.Reset();
+  for (ChannelStages& channel : channels_) channel.Reset();
+  low_cut_scores_ = {};
   output_.Reset();
   pushed_ = 0;
   appended_ = 0;

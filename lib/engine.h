@@ -6,23 +6,24 @@
 #include <span>
 #include <vector>
 
+#include "channel_stages.h"
 #include "config.h"
-#include "core/channel.h"
-#include "core/repair_method.h"
 #include "core/step.h"
 #include "core/thread_pool.h"
-#include "detect/detector.h"
 #include "fsedeclip/declipper.h"
-#include "learned/learned_stage.h"
 #include "output/output_stage.h"
+#include "solve/repair_method.h"
 
 namespace fsedeclip {
 
-// Moves audio through ring buffers, detection, repair and the output stage, a hop at a time.
+// Moves audio through the stages, a hop at a time.
 // It takes a valid Config, and keeps the promises of Declipper's calls of the same names.
 class Engine {
  public:
   explicit Engine(const EngineConfig& config);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine() = default;
 
   void SetControls(const Controls& controls);
   template <typename Sample>
@@ -37,27 +38,50 @@ class Engine {
   [[nodiscard]] std::span<const Levels> levels() const { return levels_; }
   void ResetStatistics();
 
+  // For the offline segments and the stage dump.
+  [[nodiscard]] std::span<ChannelStages> channels() { return channels_; }
+  [[nodiscard]] const Timing& timing() const { return timing_; }
+
  private:
-  [[nodiscard]] Frame FramesToNextStep() const {
-    return timing_.hop_frames - appended_ % timing_.hop_frames;
-  }
-  // Takes no more than FramesToNextStep(), and runs the step if that completes it.
+  [[nodiscard]] Frame FramesToNextWork() const;
+  // Takes no more than FramesToNextWork(), and does the part of a step that is then due.
   template <typename Sample>
   void Append(const Sample* first, std::size_t channel_stride, std::size_t frame_stride,
               Frame frames);
-  void RunStep();
+  void RunStep(Frame frames_into_it);
+  void BeginStep();
+  void FindDamage(const Step& step);
+  void RunNetworks(const Step& step);
+  void WeighDamage(const Step& step);
+  void NoteLevels();
+
+  [[nodiscard]] bool IsAutomatic() const {
+    return config_.controls.threshold == 0 && config_.controls.negative_threshold == 0;
+  }
+  // The published method takes marks from the network, and nothing else.
+  [[nodiscard]] bool UsesNetworkValues() const { return config_.method != Method::kFse; }
 
   EngineConfig config_;
   Frame limiter_frames_;
   Timing timing_;
   Frame capacity_frames_;  // The most that are pushed and not yet pulled.
   ThreadPool pool_;
-  std::vector<Channel> channels_;
-  std::vector<Detector> detectors_;
-  LearnedStage learned_;
+
+  // Shared by the channels.
+  NetRate net_rate_;
+  Resampler low_pass_;
+  LowCuts low_cuts_;
+  ClearingMeter clearing_meter_;
+
+  std::vector<ChannelStages> channels_;
+  std::vector<Channel> solver_channels_;
+  std::vector<ChannelStages*> waking_channels_;
+  LowCuts::Values low_cut_scores_{};  // Of all channels, or zeros for one.
   std::unique_ptr<RepairMethod> method_;
   OutputStage output_;
 
+  Step step_;
+  bool is_solving_ = false;
   Frame pushed_ = 0;
   Frame appended_ = 0;  // The pushed frames, and then the padding of a drain.
   Frame pulled_ = 0;

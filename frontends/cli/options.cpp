@@ -49,7 +49,7 @@ constexpr auto kFlags = std::to_array<Flag>({
     {"threshold", 0, "LEVEL", "Clip level, as 0.7 or -3dB; 0 finds it", "threshold"},
     {"negative-threshold", 0, "LEVEL", "Size of the lower level; 0 as --threshold",
      "negative-threshold"},
-    {"sensitivity", 0, "0..1", "From 0.75 up, also repair soft saturation", "sensitivity"},
+    {"sensitivity", 0, "0..1", "How readily clipping is found; default 0.5", "sensitivity"},
     {"quality", 0, "0..10", "Lower is faster", "quality"},
     {"lookahead", 0, "MS", "How far the repair sees ahead, 5 to 500", "lookahead"},
     {"max-peak", 0, "LEVEL", "Cap on rebuilt samples; 0 for none", "max-peak"},

@@ -1,1 +1,10 @@
-core_sources += files('channel.cpp', 'fft.cpp', 'long_plateaus.cpp', 'thread_pool.cpp')
+core_sources += files(
+  'fft.cpp',
+  'held_peak.cpp',
+  'linear_predictor.cpp',
+  'marks.cpp',
+  'polyphase_kernel.cpp',
+  'resampler.cpp',
+  'scan_kernels.cpp',
+  'thread_pool.cpp',
+)

@@ -42,6 +42,12 @@ class RingBuffer {
     end_ = end;
   }
 
+  // Extends where it can keep something, and otherwise skips. The caller writes what is new.
+  void MoveEndTo(Frame end) {
+    if (end < end_ || end - end_ > kept_frames_) return SkipTo(end);
+    Extend(end - end_);
+  }
+
   void Reset() {
     begin_ = -kept_frames_;
     end_ = 0;

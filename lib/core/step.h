@@ -10,16 +10,21 @@ namespace fsedeclip {
 struct Timing {
   Frame hop_frames = 0;
   Frame pending_frames = 0;  // The newest frames, which a step leaves open for later ones.
-  Frame history_frames = 0;  // How far before Step::due_begin the repair method reads.
+  Frame history_frames = 0;  // How far before Step::due_begin the solver reads.
+  // A step finds the damage at once, solves half way through this many more frames, and finishes
+  // after them. So a host with short buffers gets its work in three calls. Less than a hop.
+  Frame spread_frames = 0;
 };
 
-// One turn of detection and repair.
+// One turn of all the stages.
 //
-//   ... final ... | due in this step | pending ........ | new in this step |
-//             due_begin           due_end           new_begin             end
+//   | history ..... | due in this step | pending ........ | new in this step |
+//   history_begin   due_begin          due_end            new_begin          end
 //
-// The newest hop may reach into the due frames, and positions are negative early in a stream.
+// The history has gone out, but the solver still learns from it. The newest hop may reach into the
+// due frames, and positions are negative early in a stream.
 struct Step {
+  Frame history_begin = 0;
   Frame due_begin = 0;
   Frame due_end = 0;
   Frame new_begin = 0;

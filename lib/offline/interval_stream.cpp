@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "offline/interval_stream.h"
 
-#include <algorithm>
-#include <new>
-#include <tuple>
 #include <utility>
 
 namespace fsedeclip {
@@ -11,11 +8,6 @@ namespace {
 
 // Fine enough to say where the clipping is, coarse enough to cost nothing.
 constexpr int kIntervalsPerSecond = 100;
-
-void Update(Levels& levels, const Levels& later) {
-  if (later.positive != 0) levels.positive = later.positive;
-  if (later.negative != 0) levels.negative = later.negative;
-}
 
 }  // namespace
 
@@ -25,44 +17,35 @@ std::size_t IntervalFrames(int rate_hz) {
 
 void UpdateLevels(std::span<Levels> levels, std::span<const Levels> later) {
   for (std::size_t channel = 0; channel < later.size(); ++channel) {
-    Update(levels[channel], later[channel]);
+    if (later[channel].positive != 0) levels[channel].positive = later[channel].positive;
+    if (later[channel].negative != 0) levels[channel].negative = later[channel].negative;
   }
 }
 
-UnbrokenStream::UnbrokenStream(const Settings& settings)
-    : controls_(settings.config().controls),
+UnbrokenStream::UnbrokenStream(const Settings& settings, const Survey& survey)
+    : engine_(ToEngineConfig(settings)),
       levels_(settings.config().channels),
       interval_(IntervalFrames(settings.config().rate_hz) * levels_.size()) {
-  if (declipper_.Configure(settings) != Error::kNone) throw std::bad_alloc();
+  survey.HandTo(engine_);
 }
 
 std::size_t UnbrokenStream::Push(std::span<const double> interleaved) {
-  return declipper_.Push(interleaved);
+  return engine_.Push(interleaved);
 }
 
 void UnbrokenStream::Drain() {
-  declipper_.Drain();
+  engine_.Drain();
   draining_ = true;
 }
 
 Interval UnbrokenStream::Pull() {
   const std::span<double> room = std::span(interval_).subspan(filled_samples_);
-  filled_samples_ += declipper_.Pull(room) * levels_.size();
+  filled_samples_ += engine_.Pull(room) * levels_.size();
   if (filled_samples_ < interval_.size() && !draining_) return {};
-  for (std::size_t channel = 0; channel < levels_.size(); ++channel) {
-    Update(levels_[channel], declipper_.levels(static_cast<int>(channel)));
-  }
-  const Statistics statistics = declipper_.statistics();
-  declipper_.ResetStatistics();
+  UpdateLevels(levels_, engine_.levels());
+  const Statistics statistics = engine_.statistics();
+  engine_.ResetStatistics();
   return {std::span(interval_).first(std::exchange(filled_samples_, 0)), statistics};
 }
-
-void UnbrokenStream::SetBypass(bool bypass) {
-  Controls controls = controls_;
-  controls.bypass = controls.bypass || bypass;
-  std::ignore = declipper_.SetControls(controls);  // Configure() has accepted the rest.
-}
-
-void UnbrokenStream::ForgetLevels() { std::ranges::fill(levels_, Levels{}); }
 
 }  // namespace fsedeclip

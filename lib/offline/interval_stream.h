@@ -5,8 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "fsedeclip/declipper.h"
+#include "engine.h"
 #include "fsedeclip/settings.h"
+#include "offline/survey.h"
 
 namespace fsedeclip {
 
@@ -35,22 +36,18 @@ class IntervalStream {
   [[nodiscard]] virtual std::span<const Levels> levels() const = 0;
 };
 
-// One Declipper from start to end. It takes valid settings.
+// One engine from start to end. It takes valid settings.
 class UnbrokenStream final : public IntervalStream {
  public:
-  explicit UnbrokenStream(const Settings& settings);
+  explicit UnbrokenStream(const Settings& settings, const Survey& survey = {});
 
   std::size_t Push(std::span<const double> interleaved) override;
   void Drain() override;
   Interval Pull() override;
   [[nodiscard]] std::span<const Levels> levels() const override { return levels_; }
 
-  void SetBypass(bool bypass);
-  void ForgetLevels();
-
  private:
-  Declipper declipper_;
-  Controls controls_;
+  Engine engine_;
   std::vector<Levels> levels_;
   std::vector<double> interval_;
   std::size_t filled_samples_ = 0;

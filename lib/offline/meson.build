@@ -1,4 +1,3 @@
 core_sources += files(
-  'interval_stream.cpp', 'level_reminder.cpp', 'offline_declipper.cpp', 'segment.cpp',
-  'segmented_stream.cpp',
+  'interval_stream.cpp', 'offline_declipper.cpp', 'segment.cpp', 'segmented_stream.cpp', 'survey.cpp',
 )

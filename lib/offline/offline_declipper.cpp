@@ -25,7 +25,9 @@ int UsableCores() {
 
 std::unique_ptr<IntervalStream> MakeStream(const Settings& settings) {
   const Config config = settings.config();
-  if (config.rate_hz * config.channels > kMostSamplesPerSecondToCut) {
+  // A limiter that recovers slowly remembers more than a segment hears beforehand.
+  if (config.rate_hz * config.channels > kMostSamplesPerSecondToCut ||
+      (config.limiter && ToEngineConfig(settings).limiter_release_db_per_second > 0)) {
     return std::make_unique<UnbrokenStream>(settings);
   }
   const int threads =

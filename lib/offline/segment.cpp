@@ -5,25 +5,20 @@
 
 namespace fsedeclip {
 
-void Segment::Repair(const Settings& settings,
+void Segment::Repair(const Settings& settings, const Survey& survey,
                      const std::function<bool(std::size_t finished)>& announce) {
   const std::size_t channels = settings.config().channels;
-  UnbrokenStream stream(settings);
+  UnbrokenStream stream(settings, survey);
   std::size_t pushed = 0;
   std::size_t pulled = 0;
   for (std::size_t finished = 0; finished < intervals.size();) {
     const Interval interval = stream.Pull();
     if (interval.samples.empty()) {
-      const bool listening = pushed < listening_samples;
-      const std::size_t end = listening ? listening_samples : samples.size();
-      stream.SetBypass(listening);
-      pushed += stream.Push(std::span(samples).first(end).subspan(pushed)) * channels;
+      pushed += stream.Push(std::span(samples).subspan(pushed)) * channels;
       if (pushed == samples.size()) stream.Drain();
       continue;
     }
-    if (pulled < first_sample) {
-      if (pulled < listening_samples) stream.ForgetLevels();
-    } else {
+    if (pulled >= first_sample) {
       std::ranges::copy(interval.samples, std::span(samples).subspan(pulled).begin());
       intervals[finished++] = interval.statistics;
     }

@@ -7,11 +7,8 @@
 namespace fsedeclip {
 namespace {
 
-// Detection gathers evidence over seconds, and costs little without the repair.
-constexpr std::size_t kListeningIntervals = 200;
 // Twice the longest block, and longer than the limiter's release.
 constexpr std::size_t kWarmUpIntervals = 100;
-constexpr std::size_t kReminderIntervals = 25;
 // Waking the caller for every interval would cost more than the intervals of clean audio do.
 constexpr std::size_t kIntervalsPerNotice = 50;
 constexpr std::size_t kMostHeldBytes = std::size_t{1} << 30;
@@ -35,7 +32,6 @@ SegmentedStream::SegmentedStream(const Settings& settings, int threads,
       lookahead_samples_(LatencyFrames(settings.config()) * channels_),
       threads_(threads),
       most_jobs_(MostJobs(threads, segment_intervals * interval_samples_)),
-      reminder_(kReminderIntervals * interval_samples_ / channels_, settings.config().channels),
       levels_(channels_) {
   filling_.samples.reserve(FullSamples());
 }
@@ -69,20 +65,14 @@ std::size_t SegmentedStream::Push(std::span<const double> interleaved) {
   return frames;
 }
 
-Segment SegmentedStream::Successor() {
+Segment SegmentedStream::Successor() const {
   const std::span<const double> input = std::span(filling_.samples).subspan(filling_.first_sample);
-  const std::size_t own_samples = segment_intervals_ * interval_samples_;
-  reminder_.Study(input.first(own_samples));
-  const std::span<const double> reminder = reminder_.block();
-  const std::size_t lead_samples = (kListeningIntervals + kWarmUpIntervals) * interval_samples_;
-  const std::span<const double> shared = input.subspan(own_samples - lead_samples);
-
   Segment next;
-  next.listening_samples = reminder.size() + kListeningIntervals * interval_samples_;
-  next.first_sample = reminder.size() + lead_samples;
+  next.first_sample = kWarmUpIntervals * interval_samples_;
+  const std::span<const double> shared =
+      input.subspan(segment_intervals_ * interval_samples_ - next.first_sample);
   next.samples.reserve(next.first_sample + input.size());
-  next.samples.assign(reminder.begin(), reminder.end());
-  next.samples.insert(next.samples.end(), shared.begin(), shared.end());
+  next.samples.assign(shared.begin(), shared.end());
   return next;
 }
 
@@ -95,11 +85,15 @@ void SegmentedStream::Submit(bool has_successor) {
   filling_.intervals.resize(has_successor
                                 ? segment_intervals_ + 1
                                 : (own_samples + interval_samples_ - 1) / interval_samples_);
-  // A stream of one segment can only be spread by the Declipper itself.
+  // A stream of one segment can only be spread by its engine.
   const bool is_alone = !has_successor && filling_.first_sample == 0;
+  std::promise<Survey> survey;
+  std::shared_future<Survey> earlier_survey = std::exchange(latest_survey_, survey.get_future());
   {
     const std::scoped_lock lock(mutex_);
     jobs_.push_back({.segment = std::move(filling_),
+                     .earlier_survey = std::move(earlier_survey),
+                     .survey = std::move(survey),
                      .has_successor = has_successor,
                      .threads = is_alone ? settings_.config().threads : 1});
   }
@@ -120,33 +114,42 @@ void SegmentedStream::Work() {
     Job& job = *waiting;
     job.taken = true;
     lock.unlock();
-    const std::size_t intervals = job.segment.intervals.size();
     std::exception_ptr failure;
     try {
-      Settings settings = settings_;
-      Config config = settings.config();
-      config.threads = job.threads;
-      settings.SetConfig(config);
-      job.segment.Repair(settings, [&](std::size_t finished) {
-        if (finished % kIntervalsPerNotice != 0 || finished == intervals) return true;
-        std::unique_lock progress_lock(mutex_);
-        job.finished_intervals = finished;
-        if (finished > 0 && &job == &jobs_.front()) progressed_.notify_one();
-        // One thread means one core, so a lone worker takes turns with the caller.
-        work_wanted_.wait(progress_lock, [&] {
-          return threads_ > 1 || stopping_ || job.awaited_interval >= finished;
-        });
-        return !stopping_;
-      });
+      Repair(job);
     } catch (...) {
       failure = std::current_exception();
     }
     lock.lock();
     // Only now may the caller retire the job.
-    job.finished_intervals = intervals;
+    job.finished_intervals = job.segment.intervals.size();
     if (failure) failure_ = failure;
     progressed_.notify_one();
   }
+}
+
+void SegmentedStream::Repair(Job& job) {
+  // Should this fail, the end of the promise tells the next job, which may be waiting.
+  std::promise<Survey> promise = std::move(job.survey);
+  Survey survey(ToEngineConfig(settings_), job.segment.samples);
+  if (job.earlier_survey.valid()) survey.Inherit(job.earlier_survey.get());
+  promise.set_value(survey);
+
+  Settings settings = settings_;
+  Config config = settings.config();
+  config.threads = job.threads;
+  settings.SetConfig(config);
+  job.segment.Repair(settings, survey, [&](std::size_t finished) {
+    if (finished % kIntervalsPerNotice != 0 || finished == job.segment.intervals.size())
+      return true;
+    std::unique_lock lock(mutex_);
+    job.finished_intervals = finished;
+    if (finished > 0 && &job == &jobs_.front()) progressed_.notify_one();
+    // One thread means one core, so a lone worker takes turns with the caller.
+    work_wanted_.wait(
+        lock, [&] { return threads_ > 1 || stopping_ || job.awaited_interval >= finished; });
+    return !stopping_;
+  });
 }
 
 bool SegmentedStream::AwaitInterval(Job& job) {

@@ -5,12 +5,12 @@
 #include <cstddef>
 #include <deque>
 #include <exception>
+#include <future>
 #include <mutex>
 #include <thread>
 #include <vector>
 
 #include "offline/interval_stream.h"
-#include "offline/level_reminder.h"
 #include "offline/segment.h"
 
 namespace fsedeclip {
@@ -33,6 +33,8 @@ class SegmentedStream final : public IntervalStream {
  private:
   struct Job {
     Segment segment;
+    std::shared_future<Survey> earlier_survey;  // Of the segment before, if there is one.
+    std::promise<Survey> survey;
     bool has_successor = false;  // Then its last interval is also the successor's first.
     int threads = 1;
     bool taken = false;
@@ -41,9 +43,10 @@ class SegmentedStream final : public IntervalStream {
   };
 
   [[nodiscard]] std::size_t FullSamples() const;
-  [[nodiscard]] Segment Successor();
+  [[nodiscard]] Segment Successor() const;
   void Submit(bool has_successor);
   void Work();
+  void Repair(Job& job);
   // False if it would be better to push more than to wait.
   [[nodiscard]] bool AwaitInterval(Job& job);
   [[nodiscard]] std::span<double> IntervalSamples(Segment& segment) const;
@@ -58,7 +61,7 @@ class SegmentedStream final : public IntervalStream {
   const int threads_;
   const std::size_t most_jobs_;
 
-  LevelReminder reminder_;
+  std::shared_future<Survey> latest_survey_;
   Segment filling_;
   bool draining_ = false;
   std::size_t next_interval_ = 0;  // Of the first job.

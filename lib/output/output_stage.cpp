@@ -18,49 +18,26 @@ Sample Saturate(double value) {
 }  // namespace
 
 OutputStage::OutputStage(const EngineConfig& config, Frame limiter_frames, Frame kept_frames)
-    : faders_(config.rate_hz, kept_frames),
-      peaks_(config, limiter_frames, kept_frames),
-      records_(config.channels, Record(kept_frames)) {
+    : faders_(config.rate_hz, kept_frames), peaks_(config, limiter_frames, kept_frames) {
   faders_.Set(config.controls);
 }
 
-void OutputStage::Accept(std::span<const Channel> channels, const Step& step) {
-  if (step.due_end <= 0) return;
-  const Frame begin = records_.front().verdicts.end();
-  const Frame frames = step.due_end - begin;
-  for (std::size_t index = 0; index < channels.size(); ++index) {
-    const Channel& channel = channels[index];
-    Record& record = records_[index];
-    record.verdicts.ExtendWith(frames, Verdict::kUndamaged);
-    channel.ForEachRun(begin, step.due_end, [&](Frame run_begin, Frame run_end) {
-      for (Frame frame = run_begin; frame < run_end; ++frame) {
-        record.values[frame] = channel.Result(frame);
-        record.verdicts[frame] =
-            channel.IsRepaired(frame) ? Verdict::kRepaired : Verdict::kLeftAlone;
-      }
-      record.damaged_end = run_end;
-    });
-  }
-  peaks_.Accept(channels, step, faders_.gain);
-}
-
 template <typename Sample>
-void OutputStage::Write(std::span<const Channel> channels, Frame begin, Frame end, Sample* output,
-                        Statistics& statistics) const {
+void OutputStage::Write(Frame begin, Frame end, Sample* output, Statistics& statistics) const {
   const bool nothing_to_mix = begin >= peaks_.limited_end() && faders_.gain.StaysAt(1, begin) &&
                               faders_.bypass.StaysAt(0, begin) &&
                               faders_.difference.StaysAt(0, begin);
-  const std::size_t stride = channels.size();
+  const std::size_t stride = channels_.size();
   for (std::size_t index = 0; index < stride; ++index) {
-    const Record& record = records_[index];
-    const std::span<const double> input = channels[index].input.Span(begin, end);
+    const Repair& repair = channels_[index].repair;
+    const std::span<const double> input = channels_[index].input.exact.Span(begin, end);
     Sample* const first = output + index;
     // Undamaged audio at unity gain takes the second loop alone, which vectorises.
-    const Frame plain_begin = nothing_to_mix ? std::clamp(record.damaged_end, begin, end) : end;
+    const Frame plain_begin = nothing_to_mix ? std::clamp(repair.damaged_end, begin, end) : end;
     const auto mixed = static_cast<std::size_t>(plain_begin - begin);
     for (std::size_t i = 0; i < mixed; ++i) {
       const Frame frame = begin + static_cast<Frame>(i);
-      const double value = record.IsDamaged(frame) ? record.values[frame] : input[i];
+      const double value = repair.IsRepaired(frame) ? repair.values[frame] : input[i];
       first[i * stride] = Saturate<Sample>(nothing_to_mix ? value : Mix(frame, input[i], value));
     }
     for (std::size_t i = mixed; i < input.size(); ++i)
@@ -69,9 +46,8 @@ void OutputStage::Write(std::span<const Channel> channels, Frame begin, Frame en
   Count(begin, end, statistics);
 }
 
-template void OutputStage::Write(std::span<const Channel>, Frame, Frame, float*, Statistics&) const;
-template void OutputStage::Write(std::span<const Channel>, Frame, Frame, double*,
-                                 Statistics&) const;
+template void OutputStage::Write(Frame, Frame, float*, Statistics&) const;
+template void OutputStage::Write(Frame, Frame, double*, Statistics&) const;
 
 double OutputStage::Mix(Frame frame, double input, double repaired) const {
   const double bypass = faders_.bypass[frame];
@@ -96,19 +72,19 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
     statistics.gain_reduction_db = std::max(statistics.gain_reduction_db, reduction_db);
   }
 
-  for (const Record& record : records_) {
-    for (Frame frame = begin; frame < std::min(end, record.damaged_end); ++frame) {
-      const Verdict verdict = record.verdicts[frame];
-      if (verdict == Verdict::kUndamaged || faders_.bypass[frame] == 1) continue;
-      const bool starts_run = record.verdicts[frame - 1] != verdict;
+  for (const RepairedChannel& channel : channels_) {
+    const Repair& repair = channel.repair;
+    for (Frame frame = begin; frame < std::min(end, repair.damaged_end); ++frame) {
+      const Repair::Status status = repair.statuses[frame];
+      if (status == Repair::Status::kUndamaged || faders_.bypass[frame] == 1) continue;
       ++statistics.samples_clipped;
-      if (verdict == Verdict::kLeftAlone) {
-        statistics.runs_left_alone += starts_run ? 1 : 0;
+      if (status == Repair::Status::kLeftAlone) {
+        statistics.runs_left_alone += repair.statuses[frame - 1] != status ? 1 : 0;
         continue;
       }
       ++statistics.samples_repaired;
-      statistics.runs_repaired += starts_run ? 1 : 0;
-      statistics.restored_peak = std::max(statistics.restored_peak, std::abs(record.values[frame]));
+      statistics.runs_repaired += repair.IsRepaired(frame - 1) ? 0 : 1;
+      statistics.restored_peak = std::max(statistics.restored_peak, std::abs(repair.values[frame]));
     }
   }
 }
@@ -116,10 +92,6 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
 void OutputStage::Reset() {
   faders_.Reset();
   peaks_.Reset();
-  for (Record& record : records_) {
-    record.verdicts.Reset();
-    record.damaged_end = 0;
-  }
 }
 
 }  // namespace fsedeclip

@@ -1,12 +1,8 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
-#include <cstdint>
-#include <span>
 #include <vector>
 
-#include "core/channel.h"
-#include "core/sparse_buffer.h"
 #include "core/step.h"
 #include "fsedeclip/declipper.h"
 #include "output/faders.h"
@@ -21,43 +17,33 @@ class OutputStage {
   // A limiter with no look-ahead is off.
   OutputStage(const EngineConfig& config, Frame limiter_frames, Frame kept_frames);
 
+  // Gives it the records of the next channel, which outlive it.
+  void Connect(const Input& input, const Repair& repair) { channels_.push_back({input, repair}); }
   void SetControls(const Controls& controls) { faders_.Set(controls); }
   // Call it as the channels grow, to tie the present controls to their new frames.
   void Extend(Frame frames) { faders_.Extend(frames); }
   [[nodiscard]] bool IsBypassedFrom(Frame frame) const { return faders_.bypass.StaysAt(1, frame); }
 
-  // Records the due frames, once they are repaired, so that later marks no longer change them.
-  void Accept(std::span<const Channel> channels, const Step& step);
+  // Takes in the due frames, once they are repaired.
+  void Accept(const Step& step) {
+    if (step.due_end > 0) peaks_.Accept(channels_, step, faders_.gain);
+  }
   // The frames before this one can be written.
   [[nodiscard]] Frame ready_end() const { return peaks_.ready_end(); }
 
   // Interleaves [begin, end) into `output`, and adds what it holds to `statistics`.
   template <typename Sample>
-  void Write(std::span<const Channel> channels, Frame begin, Frame end, Sample* output,
-             Statistics& statistics) const;
+  void Write(Frame begin, Frame end, Sample* output, Statistics& statistics) const;
 
   void Reset();
 
  private:
-  enum class Verdict : std::uint8_t { kUndamaged, kRepaired, kLeftAlone };
-
-  struct Record {
-    explicit Record(Frame kept_frames) : verdicts(kept_frames), values(kept_frames) {}
-    [[nodiscard]] bool IsDamaged(Frame frame) const {
-      return verdicts[frame] != Verdict::kUndamaged;
-    }
-
-    RingBuffer<Verdict> verdicts;
-    SparseBuffer<double> values;  // Of the damaged samples.
-    Frame damaged_end = 0;        // All is undamaged from here on.
-  };
-
   [[nodiscard]] double Mix(Frame frame, double input, double repaired) const;
   void Count(Frame begin, Frame end, Statistics& statistics) const;
 
   Faders faders_;
   PeakControl peaks_;
-  std::vector<Record> records_;
+  std::vector<RepairedChannel> channels_;
 };
 
 }  // namespace fsedeclip

@@ -24,12 +24,10 @@ constexpr double kQuickBelow = 0.316;
 constexpr double kEnergyMemoryMs = 30;
 
 // The level that the peak at `frame` had in the input, as far as it lifts the ceiling.
-float InputLevel(const Channel& channel, Frame frame) {
-  const float sample = channel.samples[frame];
-  const bool on_a_flat_rail =
-      sample == channel.samples[frame - 1] ||
-      (frame + 1 < channel.samples.end() && sample == channel.samples[frame + 1]);
-  return on_a_flat_rail || std::abs(sample) > kCodecOvershoot ? std::abs(sample) : 1;
+float InputLevel(const RepairedChannel& channel, Frame frame) {
+  const float level = std::abs(channel.input.samples[frame]);
+  const bool is_clip_level = channel.repair.statuses[frame] == Repair::Status::kRepairedPlateau;
+  return is_clip_level || level > kCodecOvershoot ? level : 1;
 }
 
 }  // namespace
@@ -47,7 +45,8 @@ PeakControl::PeakControl(const EngineConfig& config, Frame lookahead_frames, Fra
       gains_(kept_frames),
       quick_gains_(kept_frames) {}
 
-void PeakControl::Accept(std::span<const Channel> channels, const Step& step, const Fader& fader) {
+void PeakControl::Accept(std::span<const RepairedChannel> channels, const Step& step,
+                         const Fader& fader) {
   const Frame begin = gains_.end();
   const std::span<float> gains = gains_.Extend(step.due_end - begin);
   std::ranges::fill(gains, 1);
@@ -55,14 +54,14 @@ void PeakControl::Accept(std::span<const Channel> channels, const Step& step, co
 
   bool over_ceiling = false;
   for (std::size_t index = 0; index < channels.size(); ++index) {
-    const Channel& channel = channels[index];
+    const RepairedChannel& channel = channels[index];
     over_ceiling |= MakeRoomForRepairs(channel, lobes_[index], begin, step, fader);
     if (fader.StaysAt(1, begin)) continue;
     // Peaks that our own gain has raised are ours to catch as well.
     for (Frame frame = begin; frame < step.due_end; ++frame) {
       if (fader[frame] <= 1) continue;
-      over_ceiling |= MakeRoom(frame, std::abs(channel.samples[frame]), InputLevel(channel, frame),
-                               fader[frame]);
+      over_ceiling |= MakeRoom(frame, std::abs(channel.input.samples[frame]),
+                               InputLevel(channel, frame), fader[frame]);
     }
   }
 
@@ -80,17 +79,17 @@ void PeakControl::Accept(std::span<const Channel> channels, const Step& step, co
   limited_end_ = step.due_end;
 }
 
-PeakControl::Lobe PeakControl::LobeFrom(const Channel& channel, Frame begin, Frame end,
+PeakControl::Lobe PeakControl::LobeFrom(const RepairedChannel& channel, Frame begin, Frame end,
                                         float fader_gain) {
-  const float sign = std::copysign(1.0F, channel.estimate[begin]);
+  const float sign = std::copysign(1.0F, channel.Value(begin));
   Frame top = begin;
   Frame frame = begin + 1;
-  for (; frame < end && channel.marks[frame] != Mark::kValid; ++frame) {
-    const float height = sign * channel.estimate[frame];
+  for (; frame < end && channel.repair.IsRepaired(frame); ++frame) {
+    const float height = sign * channel.Value(frame);
     if (height * fader_gain <= kCeiling) break;
-    if (height > sign * channel.estimate[top]) top = frame;
+    if (height > sign * channel.Value(top)) top = frame;
   }
-  return {frame, sign, sign * channel.estimate[top], InputLevel(channel, top)};
+  return {frame, sign, sign * channel.Value(top), InputLevel(channel, top)};
 }
 
 bool PeakControl::MakeRoom(Frame frame, float peak, float input_level, float fader_gain) {
@@ -102,36 +101,35 @@ bool PeakControl::MakeRoom(Frame frame, float peak, float input_level, float fad
   return true;
 }
 
-bool PeakControl::MakeRoomForRepairs(const Channel& channel, Lobe& lobe, Frame begin,
+bool PeakControl::MakeRoomForRepairs(const RepairedChannel& channel, Lobe& lobe, Frame begin,
                                      const Step& step, const Fader& fader) {
   bool over_ceiling = false;
-  channel.ForEachRun(begin, step.due_end, [&](Frame run_begin, Frame run_end) {
-    for (Frame frame = run_begin; frame < run_end; ++frame) {
-      const float value = channel.estimate[frame];
-      if (std::abs(value) * fader[frame] <= kCeiling || !channel.IsRepaired(frame)) continue;
-      const bool in_lobe = frame < lobe.end && value * lobe.sign > 0;
-      if (!in_lobe || frame == begin) {
-        // A lobe that began in an earlier step may have been redrawn since, or be past its peak.
-        const Lobe rest = LobeFrom(channel, frame, step.end, fader[frame]);
-        if (!in_lobe || rest.peak > lobe.peak) lobe = rest;
-        lobe.end = rest.end;
-      }
-      over_ceiling |=
-          MakeRoom(frame, std::max(lobe.peak, std::abs(value)), lobe.input_level, fader[frame]);
+  for (Frame frame = begin; frame < std::min(step.due_end, channel.repair.damaged_end); ++frame) {
+    if (!channel.repair.IsRepaired(frame)) continue;
+    const float value = channel.Value(frame);
+    if (std::abs(value) * fader[frame] <= kCeiling) continue;
+    const bool in_lobe = frame < lobe.end && value * lobe.sign > 0;
+    if (!in_lobe || frame == begin) {
+      // A lobe that began in an earlier step may have been redrawn since, or be past its peak.
+      const Lobe rest = LobeFrom(channel, frame, step.end, fader[frame]);
+      if (!in_lobe || rest.peak > lobe.peak) lobe = rest;
+      lobe.end = rest.end;
     }
-  });
+    over_ceiling |=
+        MakeRoom(frame, std::max(lobe.peak, std::abs(value)), lobe.input_level, fader[frame]);
+  }
   return over_ceiling;
 }
 
 // Both gains keep under the ceiling, so any mix of them does.
-void PeakControl::Blend(std::span<const Channel> channels, Frame begin, Frame end,
+void PeakControl::Blend(std::span<const RepairedChannel> channels, Frame begin, Frame end,
                         const Fader& fader) {
   for (Frame frame = begin; frame < end; ++frame) {
     double input_power = 0;
     double repaired_power = 0;
-    for (const Channel& channel : channels) {
-      const double input = channel.samples[frame];
-      const double repaired = channel.IsRepaired(frame) ? channel.estimate[frame] : input;
+    for (const RepairedChannel& channel : channels) {
+      const double input = channel.input.samples[frame];
+      const double repaired = channel.Value(frame);
       input_power += input * input;
       repaired_power += repaired * repaired;
     }

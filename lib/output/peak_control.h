@@ -5,12 +5,24 @@
 #include <vector>
 
 #include "config.h"
-#include "core/channel.h"
 #include "core/step.h"
+#include "input/input.h"
 #include "output/faders.h"
 #include "output/limiter.h"
+#include "repair/repair.h"
 
 namespace fsedeclip {
+
+// The records that the output reads of one channel.
+struct RepairedChannel {
+  [[nodiscard]] float Value(Frame frame) const {
+    return repair.IsRepaired(frame) ? static_cast<float>(repair.values[frame])
+                                    : input.samples[frame];
+  }
+
+  const Input& input;
+  const Repair& repair;
+};
 
 // Finds the one gain for all channels that keeps restored peaks under the ceiling.
 //
@@ -23,7 +35,7 @@ class PeakControl {
   PeakControl(const EngineConfig& config, Frame lookahead_frames, Frame kept_frames);
 
   // Takes in the due frames, once they are repaired. `fader` is the gain that comes before.
-  void Accept(std::span<const Channel> channels, const Step& step, const Fader& fader);
+  void Accept(std::span<const RepairedChannel> channels, const Step& step, const Fader& fader);
 
   // The frames before this one have their gain.
   [[nodiscard]] Frame ready_end() const { return gains_.end() - lookahead_frames_; }
@@ -43,11 +55,11 @@ class PeakControl {
     float input_level = 0;
   };
 
-  static Lobe LobeFrom(const Channel& channel, Frame begin, Frame end, float fader_gain);
+  static Lobe LobeFrom(const RepairedChannel& channel, Frame begin, Frame end, float fader_gain);
   bool MakeRoom(Frame frame, float peak, float input_level, float fader_gain);
-  bool MakeRoomForRepairs(const Channel& channel, Lobe& lobe, Frame begin, const Step& step,
+  bool MakeRoomForRepairs(const RepairedChannel& channel, Lobe& lobe, Frame begin, const Step& step,
                           const Fader& fader);
-  void Blend(std::span<const Channel> channels, Frame begin, Frame end, const Fader& fader);
+  void Blend(std::span<const RepairedChannel> channels, Frame begin, Frame end, const Fader& fader);
 
   Frame lookahead_frames_;
   Frame quick_lookahead_frames_;

@@ -5,7 +5,7 @@
 
 #include <cstddef>
 
-#include "fse/selection_kernel.h"
+#include "solve/fse/selection_kernel.h"
 
 namespace fsedeclip::test {
 

@@ -9,7 +9,7 @@
 #include "benchmarks.h"
 #include "core/fft.h"
 #include "cpu_limits.h"
-#include "fse/selection_kernel.h"
+#include "solve/fse/selection_kernel.h"
 #include "support/signals.h"
 
 namespace fsedeclip::test {

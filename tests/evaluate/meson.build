@@ -9,7 +9,7 @@ if evaluate_python.found() and get_option('b_sanitize') == 'none'
       '--junitxml=' + meson.current_build_dir() / 'evaluate.xml', meson.current_source_dir(),
     ],
     env: {'PYTHONPATH': meson.project_source_root() / 'tools', 'BUILD': meson.project_build_root()},
-    depends: gstfsedeclip,
+    depends: [gstfsedeclip, stage_dump],
     timeout: 600,
   )
 endif

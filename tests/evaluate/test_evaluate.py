@@ -2,6 +2,7 @@
 """Runs tools/evaluate on a short chord, through the plugin in the build directory $BUILD."""
 
 import os
+import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from evaluation import audio, chains, command_line, recognition, treatments
 
 RATE_HZ = 16000
 PROMPTS = Path("/usr/share/asterisk/sounds/en_US_f_Allison")
+DUMP = Path(__file__).resolve().parents[2] / "tools" / "dump"
 
 Table = dict[str, list[str]]
 Evaluate = Callable[..., list[Table]]
@@ -158,6 +160,34 @@ def test_harm_counts_changed_recordings(evaluate: Evaluate) -> None:
     [changed] = evaluate("harm", "-d", "constrained bypass=true", "-d", "constrained gain=-1")
     assert all(changed[kind][0] == "0" for kind in treatments.CLEAN_PROCESSES)
     assert all(changed[kind][1].startswith("1 (") for kind in treatments.CLEAN_PROCESSES)
+
+
+def test_clean_counts_changed_seconds_and_leaves_out_clipped_files(
+    evaluate: Evaluate, folder: Path
+) -> None:
+    noise = np.convolve(np.random.default_rng(0).normal(0, 0.02, RATE_HZ), np.hanning(16))
+    soundfile.write(folder / "clipped.wav", np.clip(noise, -0.11, 0.11) * 4, RATE_HZ)
+    [changed] = evaluate("clean", "-d", "constrained", "-d", "constrained gain=-6")
+    assert changed["Total"][1:] == ["0", "1 (-6 dB)"]
+
+
+def test_again_shows_what_a_second_pass_adds(evaluate: Evaluate) -> None:
+    [gains] = evaluate("damage", "--again", "-d", "constrained", "-d", "constrained gain=-6")
+    assert abs(float(gains["flat"][0].split()[0])) < 0.5
+    assert float(gains["flat"][1].split()[0]) < -2
+
+
+def test_dump_plots_and_saves_what_the_stages_handed_on(folder: Path) -> None:
+    [clean] = audio.read_folder(folder)
+    clipped = clean.normalised().clipped(0.5).samples[:, 0]
+    soundfile.write(folder / "clipped.wav", clipped, RATE_HZ, "FLOAT")
+    for name in ("stages.png", "stages.npz"):
+        command = [DUMP, folder / "clipped.wav", folder / name, "--build", os.environ["BUILD"]]
+        subprocess.run(command, check=True)
+    assert (folder / "stages.png").read_bytes().startswith(b"\x89PNG")
+    stages = np.load(folder / "stages.npz")
+    assert np.array_equal(stages["plateau"] != 0, np.abs(clipped) == 0.5)
+    assert stages["output"].max() > 0.9
 
 
 def test_speed_compares_with_adeclip(evaluate: Evaluate) -> None:

@@ -1,6 +1,6 @@
 test_support_include = include_directories('..')
 test_support = static_library(
-  'test-support', 'signals.cpp',
+  'test-support', 'signals.cpp', 'treatments.cpp',
   dependencies: core_dep,
   build_by_default: false,
 )

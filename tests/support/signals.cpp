@@ -114,6 +114,27 @@ Signal Music(int rate_hz, double seconds, std::uint32_t seed) {
   return Normalised(signal);
 }
 
+Signal Birdsong(int rate_hz, double seconds, std::uint32_t seed) {
+  std::mt19937 random(seed);
+  Signal signal = Noise(Silence(rate_hz, seconds).size(), 1e-3, seed);
+  const double highest_hz = std::min(rate_hz / 3.0, 8000.0);
+  const std::size_t frames = rate_hz / 6;
+  for (std::size_t begin = frames / 4; begin + frames <= signal.size(); begin += 3 * frames / 2) {
+    const double first_hz = Uniform(random, 3 * highest_hz / 8, highest_hz);
+    const double last_hz = Uniform(random, 3 * highest_hz / 8, highest_hz);
+    const double loudness = Uniform(random, 0.7, 1);
+    double phase = 0;
+    for (std::size_t i = 0; i < frames; ++i) {
+      const double progress = static_cast<double>(i) / static_cast<double>(frames);
+      phase += kTurn * (std::lerp(first_hz, last_hz, progress) + 120 * std::sin(50 * progress)) /
+               rate_hz;
+      signal[begin + i] +=
+          static_cast<float>(loudness * std::sin(kTurn / 2 * progress) * std::sin(phase));
+    }
+  }
+  return Normalised(signal);
+}
+
 Signal Sine(int rate_hz, double seconds, double frequency_hz, double amplitude) {
   Signal signal = Silence(rate_hz, seconds);
   for (std::size_t i = 0; i < signal.size(); ++i) {

@@ -17,6 +17,8 @@ using Signal = std::vector<float>;
 Signal Speech(int rate_hz, double seconds, std::uint32_t seed);
 // Overlapping decaying notes with several partials each. The peak is 1.
 Signal Music(int rate_hz, double seconds, std::uint32_t seed);
+// Whistles that glide between an eighth and a third of the rate, but under 8 kHz. The peak is 1.
+Signal Birdsong(int rate_hz, double seconds, std::uint32_t seed);
 Signal Sine(int rate_hz, double seconds, double frequency_hz, double amplitude);
 // White and Gaussian.
 Signal Noise(std::size_t frames, double rms, std::uint32_t seed);

@@ -27,6 +27,7 @@ from . import (
     detection,
     found,
     heavy,
+    long_clean,
     plots,
     quality,
     recognition,
@@ -36,6 +37,7 @@ from .audio import Audio, read_as_found, read_folder
 from .chains import CHAINS
 from .treatments import DAMAGES
 
+ROOT = Path(__file__).resolve().parents[2]
 SHOW_DEFAULT = "default: %(default)s"
 PLOT_SUFFIXES = (".pdf", ".png", ".svg")
 
@@ -72,14 +74,18 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, purpose: str, *defaults: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose)
         sub.set_defaults(default_declippers=defaults)
-        sub.add_argument("folder", type=Path, help=f"{'clipped' if name == 'found' else 'clean'} audio")
+        if name == "clean":
+            sub.add_argument("folder", type=Path, nargs="*", help="default: the held-out packages")
+        else:
+            kind = "clipped" if name == "found" else "clean"
+            sub.add_argument("folder", type=Path, help=f"{kind} audio")
         sub.add_argument(
             "-d", "--declipper", action="append", help=f"repeatable; default: {', '.join(defaults)}"
         )
         sub.add_argument(
             "--build",
             type=Path,
-            default=Path(__file__).resolve().parents[2] / "build",
+            default=ROOT / "build",
             help="the build directory with the plugin",
         )
         if name != "speed":
@@ -100,8 +106,14 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--sdr", type=_numbers(100), default="1,3,7,15", help=SHOW_DEFAULT)
     alone = "constrained joint-channels=false"
     command("channels", "gain from a second channel that is more or less related", usual[0], alone)
-    command("damage", "gain when more happened to the audio after it clipped", *usual)
-    command("chains", "gain after filters, resampling and codecs in series", *usual)
+    for sub in (
+        command("damage", "gain when more happened to the audio after it clipped", *usual),
+        command("chains", "gain after filters, resampling and codecs in series", *usual),
+    ):
+        sub.add_argument("--again", action="store_true", help="show what a second pass adds")
+        sub.add_argument(
+            "--sdr", type=_count, default=detection.INPUT_SDR_DB, help=f"in dB; {SHOW_DEFAULT}"
+        )
     command("found", "share of the tops raised, in audio that was clipped as found", *usual)
     sub = command("words", "word error rate of PocketSphinx, before and after repair", *usual)
     sub.epilog = (
@@ -118,6 +130,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--model", type=Path, default=recognition.DEBIAN_MODEL, help=SHOW_DEFAULT)
     command("harm", "changes to audio that never clipped", *usual)
+    sub = command("clean", "changes to hours of clean audio", "constrained lookahead=64,10")
+    sub.add_argument("--minutes", type=_count, default=40, help=f"of each kind; {SHOW_DEFAULT}")
+    sub.add_argument("--cache", type=Path, default=ROOT / "build-training", help="for packages")
     sub = command("speed", "CPU time of the whole process, detection included", *usual)
     sub.add_argument("--levels", type=_numbers(1), default="0.3,0.5,0.9", help=SHOW_DEFAULT)
     sub.add_argument("--seconds", type=_count, default=30, help=SHOW_DEFAULT)
@@ -161,14 +176,17 @@ def _evaluate(options: argparse.Namespace) -> None:
             heavy.report(read_folder(folder), chosen, options.sdr, options.jobs)
         case "channels":
             channels.report(read_folder(folder), chosen, options.jobs)
-        case "damage":
-            detection.report_damage(read_folder(folder), chosen, DAMAGES, options.jobs)
-        case "chains":
-            detection.report_damage(read_folder(folder), chosen, CHAINS, options.jobs)
+        case "damage" | "chains":
+            damages = DAMAGES if options.command == "damage" else CHAINS
+            detection.report_damage(
+                read_folder(folder), chosen, damages, options.jobs, options.again, options.sdr
+            )
         case "found":
             found.report(read_as_found(folder), chosen, options.jobs)
         case "harm":
             detection.report_harm(read_folder(folder), chosen, options.jobs)
+        case "clean":
+            long_clean.report(folder, chosen, options.cache, options.minutes, options.jobs)
         case "words":
             prompts = recognition.read_prompts(folder, options.texts, options.prompts)
             recognition.report(prompts, chosen, options.levels, options.model, options.jobs)

@@ -30,6 +30,18 @@ def _gains_db(
     return [snr_db(ideal.samples, output.samples) - before for output in outputs]
 
 
+def _second_gains_db(
+    declippers: Sequence[Declipper], damage: Damage, recording: tuple[Audio, float]
+) -> list[float]:
+    damaged, ideal = damage(*recording)
+    gains_db = []
+    for declipper in declippers:
+        once = declipper.run(damaged, limiter="false")[0]
+        twice = declipper.run(once, limiter="false")[0]
+        gains_db.append(snr_db(ideal.samples, twice.samples) - snr_db(ideal.samples, once.samples))
+    return gains_db
+
+
 def _changed_shares(declippers: Sequence[Declipper], process: Process, clean: Audio) -> list[float]:
     audio = process(clean)
     outputs = (declipper.run(audio)[0] for declipper in declippers)
@@ -41,13 +53,17 @@ def report_damage(
     declippers: Sequence[Declipper],
     damages: Mapping[str, Damage],
     jobs: int,
+    again: bool = False,
+    input_sdr_db: float = INPUT_SDR_DB,
 ) -> None:
-    with_levels = [(a, level_at_sdr(a, INPUT_SDR_DB)) for a in _at_most_stereo(recordings)]
+    """With `again`, what a second pass adds to the first."""
+    measure = _second_gains_db if again else _gains_db
+    with_levels = [(a, level_at_sdr(a, input_sdr_db)) for a in _at_most_stereo(recordings)]
 
     def rows() -> Iterator[list[str]]:
         means = []
         for name, damage in damages.items():
-            by_file = in_parallel(partial(_gains_db, declippers, damage), with_levels, jobs)
+            by_file = in_parallel(partial(measure, declippers, damage), with_levels, jobs)
             columns = list(zip(*by_file))
             if name != WRAP_AROUND:
                 means.append([fmean(gains) for gains in columns])
@@ -56,7 +72,8 @@ def report_damage(
         yield [label, *(f"{fmean(gains):+z.1f}" for gains in zip(*means))]
 
     print_table(
-        f"Gain in whole-signal SDR (dB) after clipping to {INPUT_SDR_DB} dB, "
+        f"Gain {'of a second pass ' if again else ''}in whole-signal SDR (dB) "
+        f"after clipping to {input_sdr_db:g} dB, "
         f"mean (and worst) of {len(recordings)} recordings:",
         ["Damage", *(declipper.label for declipper in declippers)],
         rows(),

@@ -1,32 +1,61 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Trains the networks and writes them into the source tree. Run it again to resume."""
+"""Makes the library's weights, and writes them into the source tree."""
 import argparse
 from pathlib import Path
 
+from .decisions import Decisions
 from .export import write_reference, write_weights
-from .fit import fit
-from .recordings import DEBIAN_SOURCES, FOLDER_SHARE, Source
+from .fit import Run, fit
+from .packages import TRAINING, Source
+from .recordings import Recordings
+from .validation import validate
 
 ROOT = Path(__file__).resolve().parents[2]
+SHOW_DEFAULT = "default: %(default)s"
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="tools/train", description=__doc__,
+        epilog="Needs Debian's python3-torch, libopenblas0-serial, python3-scipy, "
+               "python3-soundfile and ffmpeg. It downloads the packages with the audio, and "
+               "installs none of them.")
+    commands = top.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, learns: bool = True) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose)
+        if learns:
+            sub.add_argument("folders", nargs="*", type=Path, metavar="FOLDER",
+                             help="more clean speech to learn from; never a set that is scored")
+        sub.add_argument("--seed", type=int, default=0)
+        sub.add_argument("--cache", type=Path, default=ROOT / "build-training",
+                         help="for the audio and the checkpoint")
+        sub.add_argument("--build", type=Path, default=ROOT / "build", help="as tools/test made it")
+        return sub
+
+    sub = command("networks", "Trains the networks. Run it again to resume.")
+    sub.add_argument("--rounds", type=int, default=165,
+                     help=f"each takes three minutes of one core; {SHOW_DEFAULT}")
+    sub = command("decisions", "Fits the proof, the verdict and the shares to the built library.")
+    sub.add_argument("--only", choices=("proof", "verdict"), help="the shares go with the verdict")
+    sub.add_argument("--shards", type=int, default=40, help=f"of data; {SHOW_DEFAULT}")
+    sub = command("validate", "Scores the built library on the held-out packages.", learns=False)
+    sub.add_argument("--groups", type=int, default=80, help=f"of 50 examples; {SHOW_DEFAULT}")
+    return top
 
 
 def main() -> None:
-    packages = " ".join(source.package for source in DEBIAN_SOURCES)
-    parser = argparse.ArgumentParser(
-        prog="tools/train", description=__doc__,
-        epilog=f"Needs these Debian packages: python3-torch libopenblas0-serial python3-scipy "
-               f"python3-soundfile ffmpeg {packages}")
-    parser.add_argument("folders", nargs="*", type=Path, metavar="FOLDER",
-                        help="more clean audio to learn from; never a set that is scored")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--rounds", type=int, default=33,
-                        help="each takes about two minutes of one core (default: %(default)s)")
-    parser.add_argument("--checkpoint", type=Path, default=ROOT / "build-training/checkpoint.pt",
-                        help="written after every round, and resumed from if it exists")
-    args = parser.parse_args()
-
-    args.checkpoint.parent.mkdir(parents=True, exist_ok=True)
-    sources = DEBIAN_SOURCES + [Source(folder, FOLDER_SHARE) for folder in args.folders]
-    networks = fit(sources, args.checkpoint, args.seed, args.rounds)
-    write_weights(networks, ROOT / "lib/learned/weights.bin")
-    write_reference(networks, ROOT / "tests/lib/learned/reference.txt")
+    args = parser().parse_args()
+    if args.command == "validate":
+        validate(args.build, args.cache, args.seed, args.groups)
+        return
+    sources = TRAINING + [Source(str(folder.resolve()), "speech") for folder in args.folders]
+    Recordings(sources, args.cache)  # Fetches and screens them once, before any helper process.
+    if args.command == "decisions":
+        decisions = Decisions(ROOT, args.build, sources, args.cache, args.seed, args.shards)
+        decisions.fit([args.only] if args.only else ["proof", "verdict"])
+        return
+    networks = fit(Run(sources, args.cache, args.seed, args.rounds)).averaged
+    write_weights(networks, ROOT / "lib/network/weights.bin")
+    write_reference(networks, ROOT / "tests/lib/stages/reference.txt")
+    print("The decisions depend on the networks: run `tools/train decisions` next.")

@@ -1,51 +1,66 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Writes the weights for lib/learned, and the outputs against which its tests hold it."""
+"""Writes the weights for lib/network, and the outputs against which its tests hold it."""
 import hashlib
 from pathlib import Path
 
 import numpy as np
 import torch
+from torch import Tensor
 from torch.nn import functional
 
-from .model import RATE_HZ, TICK, Layer, Networks, envelope, features
+from .hearing import RATE_HZ
+from .layers import Layer
+from .model import FEATURES, GATE, LONG_TICKS, ROW, TICK, WIDE, Networks, features, held_peaks
 
-COLUMNS = 24  # The kernel takes outputs in groups of this many.
+# As in lib/network/layers.h.
+COLUMNS, PADDED_GATE = 16, 32
+WEIGHT_UNIT, ACTIVATION_UNIT = 8192, 1024
 REFERENCE_TICKS = 80
 
 
-def write_weights(networks: Networks, path: Path) -> None:
-    """The layers in the order of model.py, as little-endian bfloat16.
+def arranged(networks: Networks, layer: Layer) -> tuple[Tensor, Tensor]:
+    """A layer's weights and biases, with the inputs and outputs in the library's order."""
+    weight, bias = layer.weight.detach(), layer.bias.detach()
+    if layer in (networks.gate.first, networks.declip.first):  # A row goes feature by feature.
+        weight = weight.reshape(len(weight), -1, ROW, FEATURES).transpose(2, 3).flatten(1)
+    elif layer in networks.gate.modules():
+        weight = functional.pad(weight.reshape(len(weight), -1, GATE), (0, PADDED_GATE - GATE))
+        weight = weight.flatten(1)
+    if len(layer.offsets) > 1 and len(bias) == 2 * WIDE:  # Each half of a group gates the other.
+        order = torch.arange(2 * WIDE).reshape(2, -1, COLUMNS // 2).transpose(0, 1).flatten()
+        weight, bias = weight[order], bias[order]
+    padding = -len(bias) % COLUMNS
+    return functional.pad(weight, (0, 0, 0, padding)), functional.pad(bias, (0, padding))
 
-    Each has a row of outputs for every input of every tap, and then a row of biases.
-    """
+
+def write_weights(networks: Networks, path: Path) -> None:
+    """The layers in the order of model.py, as little-endian integers of 16 bits."""
     parts = []
     for layer in networks.modules():
-        if not isinstance(layer, Layer):
-            continue
-        rows = layer.weight.T
-        if layer is networks.cue.to_ticks:  # Its four input frames come padded.
-            frames = rows.reshape(4, -1, len(layer.bias))
-            rows = functional.pad(frames, (0, 0, 0, -frames.shape[1] % COLUMNS)).flatten(0, 1)
-        matrix = torch.cat([rows, layer.bias[None]])
-        parts.append(functional.pad(matrix, (0, -len(layer.bias) % COLUMNS)).flatten())
-    halves = torch.cat(parts).detach().bfloat16().view(torch.int16)
-    path.write_bytes(halves.numpy().astype("<i2").tobytes())
+        if isinstance(layer, Layer):
+            for weight, bias in zip(*(x.split(COLUMNS) for x in arranged(networks, layer))):
+                pairs = weight.reshape(COLUMNS, -1, 2).transpose(0, 1)
+                parts += [WEIGHT_UNIT * pairs.flatten(), ACTIVATION_UNIT * bias]
+    values = torch.cat(parts).round()
+    if values.abs().max() > 32767:
+        raise SystemExit("A weight is too large for 16 bits.")
+    path.write_bytes(values.numpy().astype("<i2").tobytes())
     path.with_suffix(".sha256").write_text(hashlib.sha256(path.read_bytes()).hexdigest() + "\n")
 
 
 def write_reference(networks: Networks, path: Path) -> None:
-    """A clipped vowel and what PyTorch makes of it with the rounded weights, a sample to a line."""
+    """A clipped vowel and what PyTorch makes of it, a sample to a line."""
     seconds = np.arange(REFERENCE_TICKS * TICK) / RATE_HZ
     vowel = sum(np.sin(2 * np.pi * 140 * k * seconds + k * k) / (1 + abs(k - 3))
                 for k in range(1, 12))
-    clipped = np.round(np.clip(0.4 * vowel * seconds / seconds[-1], -0.3, 0.3), 4)
+    clipped = np.round(np.clip(0.4 * vowel * (0.2 + seconds / seconds[-1]), -0.3, 0.3), 4)
     audio = torch.from_numpy(clipped).float()[None]
-    rounded = Networks()
-    rounded.load_state_dict({name: x.bfloat16() for name, x in networks.state_dict().items()})
     with torch.no_grad():
-        scale = envelope(audio)
-        seen = features(audio, scale)
-        lost, odds = rounded.proposer(seen, audio.shape[1])
-        cue = rounded.cue(seen).repeat_interleave(TICK, 1)
-    np.savetxt(path, torch.cat([audio, lost * scale, odds, cue]).T.numpy(), "%.4f %.5f %.3f %.3f",
-               header="audio, lost, log-odds, log-odds of the cue; written by tools/train")
+        peaks = held_peaks(audio, LONG_TICKS)
+        seen = features(audio, peaks)
+        out = networks.declip(seen, 1)
+        columns = [audio, out.lost * peaks.amax(-1).repeat_interleave(TICK, 1), out.erased_odds,
+                   out.hurt_odds.repeat_interleave(ROW, 1),
+                   networks.gate(seen).repeat_interleave(TICK, 1)]
+    np.savetxt(path, torch.cat(columns).T.numpy(), "%.4f %.4f %.2f %.2f %.2f",
+               header="audio, lost, log-odds of erased, of hurt and of the gate; by tools/train")

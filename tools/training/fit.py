@@ -1,104 +1,126 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The training loop. A round depends only on the seed, its number and the checkpoint before it."""
-import time
+"""Trains the networks. A round depends only on the seed, its number and the last checkpoint."""
+import copy
+import multiprocessing
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor
-from torch.nn import functional
 
-from .dice import LENGTH, Dice, Wave
-from .examples import draw_examples
-from .model import TICK, Networks, envelope, features
-from .optimiser import step_matrices
-from .recordings import Source, read_source
+from .batches import batch_of, draw_clean_crops, draw_examples, mine
+from .dice import Dice, Wave
+from .examples import Mix
+from .loss import Terms, losses
+from .model import Networks
+from .optimiser import Optimiser
+from .packages import Source
+from .recordings import Recordings
 
-ROUND_EXAMPLES, ROUND_STEPS = 1800, 1000
-BATCH, CROP = 8, 4096
-WINDOWS = (CROP, CROP, CROP, 1024, 512, 256, 256, 128)  # What the decoder sees at a time.
-LEARNING_RATE, WARM_UP_STEPS, DECAY_SHARE = 2e-3, 100, 0.85
-NOISE_FLOOR = 6e-4  # Errors further under the signal than this earn nothing more.
-# The verdict keeps the correction off clean audio, so it need not shrink for fear of that.
-CLEAN_WEIGHT = 0.1
-MARK_WEIGHT = 20
-CUE_TICKS = 4
-
-
-def loud_crops(dice: Dice, examples: Wave) -> list[Tensor]:
-    rows = []
-    for audio, lost, where in examples[dice.random.integers(len(examples), size=BATCH)]:
-        loudness = np.cumsum(np.abs(audio[::8])**3)
-        middle = 8 * np.searchsorted(loudness, dice.random.random() * loudness[-1])
-        start = np.clip(middle - dice.random.integers(CROP), 0, LENGTH - CROP)
-        sign = dice.pick(-1, 1)
-        rows.append([x[start:start + CROP] for x in (sign * audio, sign * lost, where)])
-    return list(torch.from_numpy(np.array(rows, np.float32)).unbind(1))
+ROUND_STEPS = 600
+ROUND_EXAMPLES, DRAWN_PER_BATCH = 2000, 11
+ROUND_CLEAN_CROPS, MINED_PER_BATCH = 4000, 1
+WINDOWS = (1, 1, 1, 1, 4, 8, 16, 32)  # Into which the decoder's view of a crop is cut.
+LEARNING_RATE, WARM_UP_STEPS, DECAY_SHARE = 1.6e-3, 200, 0.74
+AVERAGED_STEPS = 500
+# From which round on examples are drawn in which shares.
+NARROW = Mix(squarish=0, vowels=0)
+CURRICULUM = {0: replace(NARROW, speech=0, heavy_speech=0.55, soft=0.27, synthetic=0.06,
+                         saturated=0.3),
+              17: replace(NARROW, synthetic=0.06, saturated=0.3),
+              31: NARROW,
+              43: Mix()}
 
 
-def losses(networks: Networks, crops: list[Tensor], window: int) -> Tensor:
-    """The gain in dB, and the cross-entropies of the marks and of the cue."""
-    audio, lost, where = crops
-    scale = envelope(audio)
-    seen = features(audio, scale)
-    guess, odds = networks.proposer(seen, window)
-
-    # The last samples of a window are guessed again once more has arrived.
-    position = torch.arange(CROP)
-    weight = ((window - position % window) / (4 * TICK)).clamp(max=1)**2 * (position >= 2 * TICK)
-    floor = NOISE_FLOOR * audio.square().mean(1) + 1e-9
-    before, after = ((weight * x.square()).mean(1) + floor for x in (lost, guess * scale - lost))
-    marks = functional.binary_cross_entropy_with_logits(odds, where, 0.3 + 0.7 * weight)
-
-    ticks = functional.pad(where.reshape(BATCH, 1, -1, TICK).amax(-1), (CUE_TICKS - 1, 0))
-    lately = functional.max_pool1d(ticks, CUE_TICKS, 1)[:, 0]
-    cue = functional.binary_cross_entropy_with_logits(networks.cue(seen), lately)
-    gains_db = 10 * torch.log10(before / after) * (CLEAN_WEIGHT + where.amax(1)).clamp(max=1)
-    return torch.stack([gains_db.mean(), marks, cue])
+def cpu_seconds() -> float:
+    return sum(os.times()[:4])
 
 
-def fit(sources: list[Source], checkpoint: Path, seed: int, rounds: int) -> Networks:
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
-    torch.manual_seed(seed)
-    networks = Networks()
-    is_matrix = {name: name.endswith("weight") and ".last." not in name
-                 for name, _ in networks.named_parameters()}
-    matrices: list[Tensor] = [p for name, p in networks.named_parameters() if is_matrix[name]]
-    momenta = [torch.zeros_like(matrix) for matrix in matrices]
-    adam = torch.optim.Adam([p for name, p in networks.named_parameters() if not is_matrix[name]],
-                            betas=(0.9, 0.98))
-    done = 0
-    if checkpoint.exists():
-        saved = torch.load(checkpoint)
-        networks.load_state_dict(saved["networks"])
-        adam.load_state_dict(saved["adam"])
-        momenta, done = saved["momenta"], saved["rounds"]
-    pools = [read_source(source, np.random.default_rng([seed, 0, index]))
-             for index, source in enumerate(sources if done < rounds else [])]
+@dataclass(frozen=True)
+class Run:
+    sources: list[Source]
+    cache: Path
+    seed: int
+    rounds: int
 
-    for number in range(done, rounds):
-        started = time.time()
-        dice = Dice(np.random.default_rng([seed, 1, number]))
-        examples = draw_examples(dice, pools, [source.share for source in sources], ROUND_EXAMPLES)
-        drawn = time.time()
-        totals = torch.zeros(3)
-        for step in range(number * ROUND_STEPS, (number + 1) * ROUND_STEPS):
-            left = 1 - step / (rounds * ROUND_STEPS)
-            rate = LEARNING_RATE * min((step + 1) / WARM_UP_STEPS, 1, left / DECAY_SHARE)
-            terms = losses(networks, loud_crops(dice, examples), dice.pick(*WINDOWS))
-            networks.zero_grad()
-            (MARK_WEIGHT * terms[1] + terms[2] - terms[0]).backward()
-            torch.nn.utils.clip_grad_norm_(networks.proposer.parameters(), 10)
-            step_matrices(matrices, momenta, rate)
-            adam.param_groups[0]["lr"] = 0.4 * rate
-            adam.step()
-            totals += terms.detach() / ROUND_STEPS
-        partial = checkpoint.with_suffix(".partial")
-        torch.save({"networks": networks.state_dict(), "adam": adam.state_dict(),
-                    "momenta": momenta, "rounds": number + 1}, partial)
-        partial.replace(checkpoint)
-        print(f"round {number + 1} of {rounds}: gain {totals[0]:+.2f} dB, marks {totals[1]:.4f}, "
-              f"cue {totals[2]:.4f} ({drawn - started:.0f} s to draw, "
-              f"{time.time() - drawn:.0f} s to learn)", flush=True)
-    return networks
+    def draw(self, number: int) -> tuple[Wave, Wave, float]:
+        """A round's examples and clean crops, and the seconds that they took."""
+        started = cpu_seconds()
+        recordings = Recordings(self.sources, self.cache)
+        dice = Dice(np.random.default_rng([self.seed, 0, number]))
+        mix = CURRICULUM[max(first for first in CURRICULUM if first <= number)]
+        return (draw_examples(dice, recordings, mix, ROUND_EXAMPLES),
+                draw_clean_crops(dice, recordings, ROUND_CLEAN_CROPS), cpu_seconds() - started)
+
+
+class Trainer:
+    """All that a checkpoint holds."""
+
+    def __init__(self, run: Run):
+        torch.set_num_threads(1)
+        torch.set_flush_denormal(True)
+        torch.manual_seed(run.seed)
+        self.run, self.checkpoint = run, run.cache / "checkpoint.pt"
+        self.networks = Networks()
+        self.averaged = copy.deepcopy(self.networks)  # These are the weights that are kept.
+        self.optimiser = Optimiser(self.networks)
+        self.rounds, self.cpu_seconds = 0, 0.0
+        if self.checkpoint.exists():
+            saved = torch.load(self.checkpoint)
+            self.networks.load_state_dict(saved["networks"])
+            self.averaged.load_state_dict(saved["averaged"])
+            self.optimiser.adam.load_state_dict(saved["adam"])
+            self.optimiser.momenta = saved["momenta"]
+            self.rounds, self.cpu_seconds = saved["rounds"], saved["cpu_seconds"]
+
+    def save(self) -> None:
+        partial = self.checkpoint.with_suffix(".partial")
+        torch.save({"networks": self.networks.state_dict(), "averaged": self.averaged.state_dict(),
+                    "adam": self.optimiser.adam.state_dict(), "momenta": self.optimiser.momenta,
+                    "rounds": self.rounds, "cpu_seconds": self.cpu_seconds}, partial)
+        partial.replace(self.checkpoint)
+
+    def learn(self, examples: Wave, clean_crops: Wave) -> Terms:
+        """Takes one round of steps, and returns the means of its losses."""
+        dice = Dice(np.random.default_rng([self.run.seed, 1, self.rounds]))
+        mined = mine(dice, self.averaged.gate, clean_crops, MINED_PER_BATCH * ROUND_STEPS // 2)
+        totals = torch.zeros(len(Terms._fields))
+        for step in range(self.rounds * ROUND_STEPS, (self.rounds + 1) * ROUND_STEPS):
+            chosen = [pool[index] for pool, count in ((examples, DRAWN_PER_BATCH),
+                                                      (mined, MINED_PER_BATCH))
+                      for index in dice.random.integers(len(pool), size=count)]
+            terms = losses(self.networks, batch_of(dice, chosen), dice.pick(*WINDOWS))
+            self.networks.zero_grad(set_to_none=True)
+            terms.total().backward()
+            torch.nn.utils.clip_grad_norm_(self.networks.declip.parameters(), 10,
+                                           error_if_nonfinite=True)
+            left = 1 - step / (self.run.rounds * ROUND_STEPS)
+            self.optimiser.step(LEARNING_RATE * min((step + 1) / WARM_UP_STEPS, 1,
+                                                    left / DECAY_SHARE))
+            with torch.no_grad():
+                for mean, now in zip(self.averaged.parameters(), self.networks.parameters()):
+                    mean.lerp_(now, 1 / min(step + 1, AVERAGED_STEPS))
+                totals += torch.stack(terms) / ROUND_STEPS
+        self.rounds += 1
+        return Terms(*totals)
+
+
+def fit(run: Run) -> Trainer:
+    """Resumes from the checkpoint, and writes one after each round."""
+    trainer = Trainer(run)
+    if trainer.rounds >= run.rounds:
+        return trainer
+    with multiprocessing.get_context("spawn").Pool(1) as helper:
+        drawing = helper.apply_async(run.draw, [trainer.rounds])
+        while trainer.rounds < run.rounds:
+            examples, clean_crops, drawing_seconds = drawing.get()
+            drawing = helper.apply_async(run.draw, [trainer.rounds + 1])
+            started = cpu_seconds()
+            terms = trainer.learn(examples, clean_crops)
+            trainer.cpu_seconds += drawing_seconds + cpu_seconds() - started
+            trainer.save()
+            figures = ", ".join(f"{name} {value:.3f}" for name, value in terms._asdict().items())
+            print(f"round {trainer.rounds} of {run.rounds}, {trainer.cpu_seconds / 3600:.2f} hours "
+                  f"of one core: {figures}", flush=True)
+    return trainer

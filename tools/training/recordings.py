@@ -1,102 +1,109 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Reads the clean audio that the examples are made from."""
-import subprocess
-from collections.abc import Iterator
+"""The clean audio that the examples are made from."""
+import zlib
+from collections import defaultdict
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import soundfile
-from numpy.typing import NDArray
-from scipy import signal
 
-from .model import RATE_HZ
+from .dice import Dice, Wave, resampled, unit
+from .packages import Source, audio_files, decode, fetch, kind_of
+from .screen import may_be_clipped
 
-Audio = NDArray[np.float32]
-
-MOST_MINUTES = 20  # Of one source.
-MOST_FILE_SECONDS = 40
-PIECE_SECONDS = 4  # Each is checked for clipping and scaled to a peak of 1.
+KIND_SHARES = {"speech": 0.5, "music": 0.29, "instruments": 0.11, "effects": 0.1}
+MOST_MINUTES = 50  # Of one kind from one source.
+MOST_FILE_SECONDS = 75
+LEAST_POOL_SECONDS = 20
+FOLDER_WEIGHT = 3  # Folders are given for their many voices.
+# Steps by which a recording is resampled. The nearest leaves its pitch within a few per cent.
+RATIOS = sorted({Fraction(up, down) for up in range(1, 10) for down in range(1, 10)})
 
 
 @dataclass(frozen=True)
-class Source:
-    path: Path
-    share: float  # How often it is drawn, against the others.
-    package: str = ""
-    skipped_folder: str = ""  # Another package's files.
+class Pool:
+    """Recordings of one kind and rate from one source, end to end."""
+
+    kind: str
+    rate_hz: int
+    samples: Any  # Of 16 bits.
+    weight: float
 
 
-def debian(path: str, share: float, package: str, skipped_folder: str = "") -> Source:
-    return Source(Path("/usr/share") / path, share, package, skipped_folder)
+def trimmed(x: Wave, rate_hz: int) -> Wave:
+    loud = np.flatnonzero(np.abs(x) > 0.03 * np.abs(x).max())
+    return x[max(loud[0] - rate_hz // 20, 0):loud[-1] + rate_hz // 20]
 
 
-# Not the English and Spanish Asterisk prompts: tools/evaluate scores that voice.
-DEBIAN_SOURCES = [
-    debian("klettres", 3, "klettres-data"),
-    debian("games/fillets-ng/sound", 3, "fillets-ng-data-cs", skipped_folder="nl"),
-    debian("festival/voices/russian", 1.2, "festvox-ru"),
-    debian("asterisk/sounds/fr_CA_f_June", 1, "asterisk-core-sounds-fr-g722"),
-    debian("asterisk/sounds/it_IT_m_Carlo", 1, "asterisk-core-sounds-it-g722"),
-    debian("asterisk/sounds/ru_RU_f_IvrvoiceRU", 1, "asterisk-core-sounds-ru-g722"),
-    debian("games/wesnoth/1.16/data/core/music", 1.2, "wesnoth-1.16-music"),
-    debian("games/singularity/music", 0.8, "singularity-music"),
-    debian("hyperrogue", 0.8, "hyperrogue-music"),
-    debian("lmms/samples", 1, "lmms-common"),
-    debian("sounds/sf2/FluidR3_GM.sf2", 1.5, "fluid-soundfont-gm"),
-]
-FOLDER_SHARE = 3.5
+def write_pools(source: Source, cache: Path, folder: Path) -> None:
+    random = np.random.default_rng(zlib.crc32(folder.name.encode()))
+    files = audio_files(fetch(source, cache))
+    pieces: dict[tuple[str, int], list[Wave]] = defaultdict(list)
+    seconds: dict[str, float] = defaultdict(float)
+    screened_out = 0
+    shuffled = [files[index] for index in random.permutation(len(files))]
+    for _, x, rate_hz in decode(shuffled, MOST_FILE_SECONDS):
+        kind = kind_of(source, len(x) / rate_hz)
+        if len(x) < rate_hz // 8 or np.abs(x).max() < 0.02 or seconds[kind] > 60 * MOST_MINUTES:
+            continue
+        if may_be_clipped(x, rate_hz, kind):
+            screened_out += 1
+            continue
+        # Unequal peaks, or the joins would show a ceiling that no recording has.
+        piece = trimmed(unit(x), rate_hz) * random.uniform(0.5, 1)
+        pieces[kind, rate_hz].append(np.round(32767 * piece).astype(np.int16))
+        seconds[kind] += len(piece) / rate_hz
+    partial = folder.with_name(f"{folder.name}.partial")
+    partial.mkdir(parents=True, exist_ok=True)
+    for (kind, rate_hz), parts in pieces.items():
+        if sum(map(len, parts)) >= LEAST_POOL_SECONDS * rate_hz:
+            np.save(partial / f"{kind}-{rate_hz}.npy", np.concatenate(parts))
+    partial.rename(folder)
+    kept = ", ".join(f"{length / 60:.0f} min of {kind}" for kind, length in seconds.items())
+    print(f"{folder.name}: {kept or 'nothing'}; {screened_out} may have clipped", flush=True)
 
 
-def decode(source: Source, random: np.random.Generator) -> Iterator[tuple[Audio, int]]:
-    """One channel of each file at or under the path, in a random order, with its rate."""
-    path = source.path
-    if path.suffix == ".sf2":  # Instrument samples, end to end in one chunk.
-        data = path.read_bytes()
-        start = data.index(b"sdtasmpl") + 12
-        size = int.from_bytes(data[start - 4:start], "little")
-        yield np.frombuffer(data, "<i2", size // 2, start).astype(np.float32) / 32768, 44100
-        return
-    files = sorted(file for file in path.rglob("*")
-                   if file.is_file() and file.parent.name != source.skipped_folder)
-    if prompts := b"".join(file.read_bytes() for file in files if file.suffix == ".g722"):
-        command = "ffmpeg -v error -f g722 -i - -f f32le -".split()
-        done = subprocess.run(command, input=prompts, capture_output=True, check=True)
-        yield np.frombuffer(done.stdout, "<f4"), 16000
-    files = [file for file in files if file.suffix in (".wav", ".flac", ".ogg")]
-    for index in random.permutation(len(files)):
-        try:
-            with soundfile.SoundFile(files[index]) as file:
-                frames = MOST_FILE_SECONDS * file.samplerate
-                yield file.read(frames, "float32", always_2d=True)[:, 0], file.samplerate
-        except RuntimeError as error:
-            print(f"Skipping {files[index]}: {error}")
+def read_pools(source: Source, cache: Path) -> list[Pool]:
+    folder = cache / "pools" / Path(source.name).name
+    if not folder.exists():
+        write_pools(source, cache, folder)
+    pools = []
+    for file in sorted(folder.iterdir()):
+        kind, rate = file.stem.split("-")
+        samples = np.load(file, mmap_mode="r")
+        # By the root of its length, so that a long source does not drown the short ones.
+        weight = (len(samples) / int(rate))**0.5
+        is_folder = Path(source.name).is_absolute()
+        pools.append(Pool(kind, int(rate), samples, weight * (FOLDER_WEIGHT if is_folder else 1)))
+    return pools
 
 
-def may_be_clipped(piece: Audio, rate_hz: int) -> bool:
-    """Whether the highest samples pile up. Steady tones fail too; the synthesiser makes those."""
-    magnitudes = np.abs(piece)
-    top, below = (np.sum(magnitudes > share * magnitudes.max()) for share in (0.95, 0.8))
-    return bool(top > 8 * rate_hz / RATE_HZ and top > 0.17 * below)
+class Recordings:
+    def __init__(self, sources: list[Source], cache: Path):
+        pools = [pool for source in sources for pool in read_pools(source, cache)]
+        self.pools = {kind: chosen for kind in KIND_SHARES
+                      if (chosen := [pool for pool in pools if pool.kind == kind])}
 
+    def pool(self, dice: Dice, kind: str) -> Pool:
+        def weighted(options: list[Any], weights: list[float]) -> Any:
+            return options[dice.random.choice(len(options), p=np.divide(weights, sum(weights)))]
 
-def read_source(source: Source, random: np.random.Generator) -> Audio:
-    if not source.path.exists():
-        advice = f" Install Debian's {source.package}." if source.package else ""
-        raise SystemExit(f"{source.path} does not exist.{advice}")
-    pieces: list[Audio] = []
-    for audio, rate_hz in decode(source, random):
-        length = PIECE_SECONDS * rate_hz
-        for start in length * random.permutation(-(-len(audio) // length)):
-            piece = audio[start:start + length]
-            peak = np.abs(piece).max()
-            if len(piece) < rate_hz // 8 or peak < 0.02 or may_be_clipped(piece, rate_hz):
-                continue
-            loud = np.flatnonzero(np.abs(piece) > 0.03 * peak)
-            piece = piece[max(loud[0] - rate_hz // 50, 0):loud[-1] + 1] / peak
-            pieces.append(signal.resample_poly(piece, RATE_HZ, rate_hz).astype(np.float32))
-            if sum(map(len, pieces)) > MOST_MINUTES * 60 * RATE_HZ:
-                return np.concatenate(pieces)
-    if sum(map(len, pieces)) < 10 * RATE_HZ:
-        raise SystemExit(f"{source.path} holds under 10 s of clean WAV, FLAC, Ogg or G.722 audio.")
-    return np.concatenate(pieces)
+        kind = kind or weighted(list(self.pools), [KIND_SHARES[name] for name in self.pools])
+        pool: Pool = weighted(self.pools[kind], [pool.weight for pool in self.pools[kind]])
+        return pool
+
+    def draw(self, dice: Dice, kind: str = "") -> Wave:
+        """Some loud part of a recording at the rate of `dice`, often at another pitch."""
+        pool = self.pool(dice, kind)
+        wanted = dice.rate_hz / pool.rate_hz * dice.pick(1, dice.between(0.8, 1.25),
+                                                         dice.between(0.66, 1.5))
+        ratio = min(RATIOS, key=lambda ratio: abs(ratio / wanted - 1))
+        frames = int(dice.frames / ratio) + 2
+        for _ in range(20):
+            start = dice.random.integers(max(len(pool.samples) - frames, 1))
+            x = np.resize(pool.samples[start:start + frames], frames) / 32768
+            if np.abs(x).max() > 0.15:
+                break
+        return unit(resampled(x, ratio)[:dice.frames])

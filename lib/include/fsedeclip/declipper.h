@@ -69,7 +69,7 @@ struct FseParameters {
 struct Controls {
   double threshold = 0;           // Samples at or beyond it count as clipped; 0 finds the level.
   double negative_threshold = 0;  // Magnitude of the lower level; 0 follows `threshold`.
-  double sensitivity = 0.5;       // Of detection; from 0.75 up it takes in soft saturation.
+  double sensitivity = 0.5;       // Of detection; above 0.5 it may alter clean audio.
   double max_peak = 0;            // Clamp for rebuilt samples; 0 only guards against a runaway.
   double gain_db = 0;             // Applied before the limiter.
   bool bypass = false;            // Fades to the delayed input, without gain or limiter.

@@ -11,13 +11,14 @@
 
 namespace fsedeclip {
 
-// Cuts a stream into segments of 30 s, and repairs several at a time. Each has a Declipper of its
-// own, which first hears some of the audio before it, and neighbours are crossfaded for 10 ms.
+// Cuts a stream into segments of 30 s, and repairs several at a time. Each is searched for clipping
+// before it is repaired, so what shows late also mends its start. Neighbours are crossfaded for 10
+// ms.
 //
 // Output frame n is input frame n, and the output depends neither on the sizes of the calls nor on
-// the setting "n-threads", whose 0 means every core. The first 30 s are those of one Declipper, and
-// so is all of a stream of more than 400,000 samples a second. Memory grows with the threads, up to
-// about 1 GiB, and not with the stream.
+// the setting "n-threads", whose 0 means every core. A stream of more than 400,000 samples a
+// second, or with a "limiter-release", is not cut, and comes out as from one Declipper. Memory
+// grows with the threads, up to about 1 GiB, and not with the stream.
 //
 // Real time: no. Any call may allocate, and Pull() waits.
 // Threads: one caller at a time.

@@ -7,8 +7,9 @@
 #include <cmath>
 #include <functional>
 
-#include "constrained/constrained_method.h"
+#include "lone_channel.h"
 #include "signals.h"
+#include "solve/constrained/constrained_method.h"
 
 namespace fsedeclip::test {
 namespace {
@@ -157,29 +158,32 @@ TEST(Constrained, EverySimdTargetGivesTheSameRepair) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+// For a channel of 1024 frames.
+int FailuresOfFirstStep(LoneChannel& channel, const EngineConfig& config) {
+  const Timing timing = ConstrainedMethod::Plan(config, 1024);
+  const Step step{0, 0, timing.hop_frames, 1024 - timing.hop_frames, 1024, 1024};
+  const std::array channels{channel.view()};
+  ThreadPool pool(1);
+  ConstrainedMethod method(config, timing, 1);
+  method.Begin(channels, step, pool);
+  return method.Repair(channels, step, 0, pool);
+}
+
 TEST(Constrained, StartsFromAProposalAndReplacesIt) {
   const Signal clean = Scaled(Speech(kRateHz, 0.064, 1), 6);
   const Signal clipped = Clipped(clean, kLevel);
   const auto repair = [&](bool proposed) {
     const EngineConfig config{{.rate_hz = kRateHz, .quality = 0}};
-    const Timing timing = ConstrainedMethod::Plan(config, 1024);
-    std::array channels{Channel(4096)};
-    Channel& channel = channels[0];
-    channel.Append(clipped.data(), 1, 1024);
-    for (Frame frame = 0; frame < 1024; ++frame) {
-      const float sample = clipped[frame];
-      if (std::abs(sample) < kLevel) continue;
-      channel.MarkClipped(frame, sample > 0 ? Mark::kClippedHigh : Mark::kClippedLow, sample);
-      if (!proposed) continue;
+    LoneChannel channel(clipped, kLevel, 3072);
+    for (Frame frame = 0; frame < 1024 && proposed; ++frame) {
+      if (channel.marks[frame] == Mark::kValid) continue;
       channel.estimate[frame] = clean[frame];
       channel.outcomes[frame] = Outcome::kProposed;
     }
-    ThreadPool pool(1);
-    const Step step{0, timing.hop_frames, 1024 - timing.hop_frames, 1024, 1024};
-    EXPECT_EQ(ConstrainedMethod(config, timing, 1).Repair(channels, step, 0, pool), 0);
+    EXPECT_EQ(FailuresOfFirstStep(channel, config), 0);
     Signal middle;
     for (Frame frame = 256; frame < 768; ++frame) {
-      middle.push_back(static_cast<float>(channel.Result(frame)));
+      middle.push_back(channel.Result(frame));
     }
     return SnrDb(std::span(clean).subspan(256, 512), middle);
   };
@@ -189,16 +193,13 @@ TEST(Constrained, StartsFromAProposalAndReplacesIt) {
 
 TEST(Constrained, ARunawayIsCountedAndLeavesTheInput) {
   const EngineConfig config{{.rate_hz = kRateHz}};
-  const Timing timing = ConstrainedMethod::Plan(config, 1024);
   const Signal quiet = Sine(kRateHz, 0.064, 200, 0.01);
-  std::array channels{Channel(4096)};
-  channels[0].Append(quiet.data(), 1, 1024);
-  channels[0].MarkClipped(500, Mark::kClippedHigh, 1);
+  LoneChannel channel(quiet, 1, 3072);
+  channel.MarkClipped(500, Mark::kClippedHigh, 1);
 
-  ThreadPool pool(1);
-  const Step step{0, timing.hop_frames, 1024 - timing.hop_frames, 1024, 1024};
-  EXPECT_EQ(ConstrainedMethod(config, timing, 1).Repair(channels, step, 0, pool), 1);
-  EXPECT_EQ(channels[0].Result(500), quiet[500]);
+  // Each of the blocks that cover it counts.
+  EXPECT_GT(FailuresOfFirstStep(channel, config), 0);
+  EXPECT_EQ(channel.Result(500), quiet[500]);
 }
 
 }  // namespace

@@ -9,13 +9,12 @@
 #include <numbers>
 #include <vector>
 
-#include "constrained/effort.h"
-#include "constrained/peak_shape.h"
-#include "constrained/run_preconditioner.h"
-#include "constrained/schedule.h"
-#include "constrained/signal_model.h"
-#include "constrained/steadiness.h"
 #include "signals.h"
+#include "solve/constrained/effort.h"
+#include "solve/constrained/run_preconditioner.h"
+#include "solve/constrained/schedule.h"
+#include "solve/constrained/signal_model.h"
+#include "solve/constrained/steadiness.h"
 
 namespace fsedeclip::test {
 namespace {
@@ -166,7 +165,7 @@ TEST(Schedule, FitsEveryDelay) {
 TEST(Effort, HasABoundThatGrowsWithQuality) {
   int last_bound = 0;
   for (int quality = 0; quality <= 10; ++quality) {
-    const Effort most = ChooseEffort(quality, 1, 1);
+    const Effort most = ChooseEffort(quality, 0.4, 1);
     EXPECT_GT(most.rounds * most.steps_per_round, last_bound);
     last_bound = most.rounds * most.steps_per_round;
     for (const double lost_share : {0.0, 0.01, 0.2, 0.9}) {
@@ -188,50 +187,6 @@ TEST(Steadiness, TellsAToneFromNoiseAndFromAClick) {
   EXPECT_GT(measure(Sine(kRateHz, 1, 440, 1)), 1.7);
   EXPECT_NEAR(measure(Noise(long_shape.size, 1, 1)), 1, 0.1);
   EXPECT_LT(measure(click), 0.6);
-}
-
-constexpr int kLength = 40;
-constexpr int kFlank = 8;
-
-// A plateau at 1 between straight flanks.
-Signal Plateau(float rising_slope, float falling_slope) {
-  Signal signal(kLength + 2 * kFlank, 1);
-  for (int i = 0; i < kFlank; ++i) {
-    signal[kFlank - 1 - i] -= rising_slope * static_cast<float>(i + 1);
-    signal[kFlank + kLength + i] -= falling_slope * static_cast<float>(i + 1);
-  }
-  return signal;
-}
-
-TEST(PeakShape, AGuessFollowsTheGentlerFlankAndIgnoresHissOnIt) {
-  Signal signal = Plateau(0.01F, 0.2F);
-  Signal peak(kLength);
-  GuessPeak(&signal[kFlank], 1, 48000, peak);
-  // A parabola with that slope, or up to half as much again.
-  EXPECT_NEAR((Peak(peak) - 1) / (0.01 * kLength / 4), 1.25, 0.25);
-
-  signal[kFlank - 1] = signal[kFlank - 2] = 0.5F;
-  Signal with_hiss(kLength);
-  GuessPeak(&signal[kFlank], 1, 48000, with_hiss);
-  EXPECT_NEAR(Peak(with_hiss), Peak(peak), 1e-3);
-}
-
-// The height over the plateau of a parabola, once tamed.
-float TamedExcess(float excess, float rising_slope, float falling_slope) {
-  const Signal signal = Plateau(rising_slope, falling_slope);
-  Signal peak;
-  for (int i = 0; i < kLength; ++i) {
-    const float position = static_cast<float>(i) / (kLength - 1);
-    peak.push_back(1 + excess * 4 * position * (1 - position));
-  }
-  TameOvershoot(&signal[kFlank], Signal(kLength, 1), 1, peak);
-  return static_cast<float>(Peak(peak)) - 1;
-}
-
-TEST(PeakShape, APeakIsHeldToWhatItsGentlerFlankSupports) {
-  EXPECT_NEAR(TamedExcess(5, 1, 1), 5, 0.05);
-  EXPECT_NEAR(TamedExcess(0.2F, 0.01F, 1), 0.2, 0.002);
-  EXPECT_LT(TamedExcess(5, 0.01F, 1), 1.4);
 }
 
 }  // namespace

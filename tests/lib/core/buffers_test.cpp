@@ -8,9 +8,11 @@
 #include <utility>
 #include <vector>
 
-#include "core/channel.h"
+#include "core/held_peak.h"
+#include "core/marks.h"
 #include "core/ring_buffer.h"
 #include "core/sparse_buffer.h"
+#include "input/input.h"
 
 namespace fsedeclip {
 namespace {
@@ -48,28 +50,43 @@ TEST(SparseBuffer, TellsApartAllKeptFramesOnBothSidesOfZero) {
   for (Frame frame = -5; frame <= 5; ++frame) EXPECT_EQ(buffer[frame], frame);
 }
 
-TEST(Channel, ListsRunsAndKeepsTheMarkOfASampleThatIsNotFinite) {
-  std::vector<double> input(40, 0.5);
-  input[30] = std::numeric_limits<double>::infinity();
-  Channel channel(64);
-  channel.Append(input.data(), 1, 40);
-  for (Frame frame = 3; frame < 20; ++frame) channel.MarkClipped(frame, Mark::kClippedHigh, 0.5F);
-  channel.MarkClipped(20, Mark::kClippedLow, 0.5F);
-  channel.Unmark(3);
-  channel.Unmark(30);
+TEST(Marks, ListTheirRuns) {
+  Marks marks(64);
+  marks.Extend(40);
+  marks.Set(3, 20, Mark::kClippedHigh);
+  marks.Set(20, Mark::kClippedLow);
+  marks.Set(30, Mark::kNotFinite);
+  marks.Set(3, Mark::kValid);
 
   std::vector<std::pair<Frame, Frame>> runs;
-  channel.ForEachRun(0, 40, [&](Frame begin, Frame end) { runs.emplace_back(begin, end); });
+  marks.ForEachRun(0, 40, [&](Frame begin, Frame end) { runs.emplace_back(begin, end); });
   EXPECT_THAT(runs, ElementsAre(Pair(4, 20), Pair(20, 21), Pair(30, 31)));
-  EXPECT_EQ(channel.Result(30), 0);
+  EXPECT_EQ(marks.ClippedShare(0, 40), 17.0F / 40);
 }
 
-TEST(Channel, AddsACorrectionToTheExactInput) {
-  const double wrapped = -1 + 0x1p-31;
-  Channel channel(4);
-  channel.Append(&wrapped, 1, 1);
-  channel.Correct(0, 2);
-  EXPECT_EQ(channel.Result(0), 1 + 0x1p-31);
+TEST(Clamp, LetsTheBoundWinOverTheLargestPeak) {
+  EXPECT_EQ(Clamp(0.4F, Mark::kClippedHigh, 0.5F), 0.5F);
+  EXPECT_EQ(Clamp(-3, Mark::kClippedLow, -0.5F, 2), -2);
+  EXPECT_EQ(Clamp(3, Mark::kClippedHigh, 1.5F, 1), 1.5F);
+  EXPECT_EQ(Clamp(-3, Mark::kNotFinite, 0, 1), -1);
+}
+
+TEST(HeldPeak, ForgetsAValueOnceSoManyOthersHaveComeOrBeenSkipped) {
+  HeldPeak held(4);
+  EXPECT_EQ(held.Add(0, 3), 3);
+  EXPECT_EQ(held.Add(2, 2), 3);
+  EXPECT_EQ(held.Add(4, 1), 2);
+  EXPECT_EQ(held.Add(100, 0.5F), 0.5F);
+}
+
+TEST(Input, ZeroesAndMarksASampleThatIsNotFinite) {
+  const std::array values{0.5, std::numeric_limits<double>::infinity(), 1e300};
+  Input input(4);
+  input.Append(values.data(), 1, 3);
+  EXPECT_THAT((std::array{input.exact[0], input.exact[1], input.exact[2]}),
+              ElementsAre(0.5, 0, 1e300));
+  EXPECT_THAT((std::array{input.marks[0], input.marks[1], input.marks[2]}),
+              ElementsAre(Mark::kValid, Mark::kNotFinite, Mark::kValid));
 }
 
 }  // namespace

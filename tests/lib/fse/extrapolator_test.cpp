@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "fse/extrapolator.h"
+#include "solve/fse/extrapolator.h"
 
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "lone_channel.h"
 #include "oracle.h"
 #include "support/signals.h"
 
@@ -21,10 +22,10 @@ constexpr FseParameters kSmall{.rho = 0.96, .support = 60, .fft_size = 128, .ite
 // Single precision against double. One wrong pick of a bin errs by more.
 constexpr double kRoundingError = 1e-5;
 
-std::optional<float> Estimate(const Channel& channel, Frame centre, Frame audio_end,
+std::optional<float> Estimate(LoneChannel& channel, Frame centre, Frame audio_end,
                               const FseParameters& parameters) {
   Extrapolator::Scratch scratch(parameters);
-  return Extrapolator(parameters).Estimate(channel, centre, audio_end, scratch);
+  return Extrapolator(parameters).Estimate(channel.view(), centre, audio_end, scratch);
 }
 
 class ExtrapolatorTest : public testing::Test {
@@ -51,7 +52,7 @@ class ExtrapolatorTest : public testing::Test {
   Frame peak_ =
       std::ranges::max_element(clean_, {}, [](float x) { return std::abs(x); }) - clean_.begin();
   OracleSignal signal_{Clipped(clean_, kLevel), kLevel};
-  Channel channel_ = MarkedChannel(Clipped(clean_, kLevel), kLevel);
+  LoneChannel channel_ = LoneChannel(Clipped(clean_, kLevel), kLevel);
 };
 
 TEST_F(ExtrapolatorTest, MatchesTheOracleAtThePapersSize) {
@@ -100,7 +101,8 @@ TEST_F(ExtrapolatorTest, GivesNoWeightToSamplesLeftAlone) {
 
 TEST_F(ExtrapolatorTest, TakesCorrectedSamplesAsValid) {
   const Frame frame = peak_ + 5;
-  channel_.Correct(frame, 0.25F);
+  channel_.marks.Set(frame, Mark::kCorrected);
+  channel_.estimate[frame] += 0.25F;
   signal_.areas[frame] = Area::kValid;
   signal_.values[frame] += 0.25;
   ExpectEveryTargetMatchesOracle(peak_, kSmall);
@@ -108,14 +110,14 @@ TEST_F(ExtrapolatorTest, TakesCorrectedSamplesAsValid) {
 
 TEST_F(ExtrapolatorTest, GivesNoWeightToFramesOutsideTheStream) {
   const Signal noise = Noise(80, 0.1, 2);
-  channel_ = MarkedChannel(noise, kLevel);
+  channel_ = LoneChannel(noise, kLevel);
   signal_ = OracleSignal(std::span(noise).first(30), kLevel);
   Lose(10);
   ExpectEveryTargetMatchesOracle(10, kSmall);
 }
 
 TEST_F(ExtrapolatorTest, RestoresAPeakOnEveryTargetWithThePapersParameters) {
-  Channel channel = MarkedChannel(clean_, 2);
+  LoneChannel channel(clean_, 2);
   for (Frame frame = peak_ - 2; frame <= peak_ + 2; ++frame) {
     channel.MarkClipped(frame, Mark::kClippedHigh, 0);
   }
@@ -127,12 +129,12 @@ TEST_F(ExtrapolatorTest, RestoresAPeakOnEveryTargetWithThePapersParameters) {
 }
 
 TEST_F(ExtrapolatorTest, HasNoEstimateWithoutASampleToFit) {
-  const Channel channel = MarkedChannel(Signal(200, kLevel), kLevel);
+  LoneChannel channel(Signal(200, kLevel), kLevel);
   EXPECT_EQ(Estimate(channel, 100, 200, kSmall), std::nullopt);
 }
 
 TEST_F(ExtrapolatorTest, RejectsAFitThatRunsAwayOrIsNotFinite) {
-  channel_.Unmark(peak_ + 1);
+  channel_.marks.Set(peak_ + 1, Mark::kValid);
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     for (const float neighbour : {1e6F, 1e38F, NAN}) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "fse/fse_method.h"
+#include "solve/fse/fse_method.h"
 
 #include <gtest/gtest.h>
 
@@ -7,6 +7,7 @@
 #include <cmath>
 #include <vector>
 
+#include "lone_channel.h"
 #include "oracle.h"
 #include "support/signals.h"
 
@@ -18,16 +19,16 @@ constexpr float kLevel = 0.6F;
 constexpr FseParameters kSmall{.rho = 0.96, .support = 60, .fft_size = 128, .iterations = 40};
 
 // One step in which the frames before `due_end` are due. Returns the number of failed fits.
-int RepairUpTo(Frame due_end, Channel& channel, float max_peak = 0) {
-  const Frame end = channel.marks.end();
+int RepairUpTo(Frame due_end, LoneChannel& channel, float max_peak = 0) {
+  const Frame end = channel.samples.end();
   FseMethod method({.fse = kSmall}, {.hop_frames = due_end, .pending_frames = end - due_end}, 1);
   ThreadPool pool(1);
-  return method.Repair({&channel, 1}, {.due_end = due_end, .end = end, .audio_end = end}, max_peak,
-                       pool);
+  return method.Repair(std::array{channel.view()},
+                       {.due_end = due_end, .end = end, .audio_end = end}, max_peak, pool);
 }
 
-int RepairAll(Channel& channel, float max_peak = 0) {
-  return RepairUpTo(channel.marks.end(), channel, max_peak);
+int RepairAll(LoneChannel& channel, float max_peak = 0) {
+  return RepairUpTo(channel.samples.end(), channel, max_peak);
 }
 
 // A period of 40 frames, with crests at 10 + 40 k and troughs at 30 + 40 k.
@@ -52,7 +53,7 @@ TEST(FseMethod, RebuildsInTheOraclesOrder) {
   OracleSignal expected(clipped, kLevel);
   OracleDeclip(expected, 0.75, kSmall);
 
-  Channel channel = MarkedChannel(clipped, kLevel);
+  LoneChannel channel(clipped, kLevel);
   EXPECT_EQ(RepairAll(channel, 0.75F), 0);
 
   EXPECT_GT(std::ranges::count(expected.areas, Area::kRebuilt), 30);
@@ -62,7 +63,7 @@ TEST(FseMethod, RebuildsInTheOraclesOrder) {
 }
 
 TEST(FseMethod, KeepsRebuiltSamplesBeyondTheirBound) {
-  Channel channel = MarkedChannel(Tone(), 2);
+  LoneChannel channel(Tone(), 2);
   channel.MarkClipped(kCrest, Mark::kClippedHigh, 1.5F);
   channel.MarkClipped(kTrough, Mark::kClippedLow, -1.25F);
   RepairAll(channel, 1.1F);
@@ -71,7 +72,7 @@ TEST(FseMethod, KeepsRebuiltSamplesBeyondTheirBound) {
 }
 
 TEST(FseMethod, KeepsRebuiltSamplesWithinTheMaximumPeak) {
-  Channel channel = MarkedChannel(Clipped(Tone(), 0.8F), 0.8F);
+  LoneChannel channel(Clipped(Tone(), 0.8F), 0.8F);
   RepairAll(channel, 0.875F);
   EXPECT_EQ(channel.Result(kCrest), 0.875F);
   EXPECT_EQ(channel.Result(kTrough), -0.875F);
@@ -82,21 +83,21 @@ TEST(FseMethod, RebuildsSamplesThatAreNotFiniteWithoutABound) {
   Signal damaged = clean;
   damaged[kCrest] = NAN;
   damaged[kTrough + 7] = INFINITY;
-  Channel channel = MarkedChannel(damaged, 2);
+  LoneChannel channel(damaged, 2);
   RepairAll(channel);
   EXPECT_NEAR(channel.Result(kCrest), clean[kCrest], 0.01);
   EXPECT_NEAR(channel.Result(kTrough + 7), clean[kTrough + 7], 0.01);
 }
 
 TEST(FseMethod, FinishesARunThatIsDueInPartButStartsNoOther) {
-  Channel channel = MarkedChannel(Clipped(Tone(), kLevel), kLevel);
+  LoneChannel channel(Clipped(Tone(), kLevel), kLevel);
   RepairUpTo(kCrest, channel);
   EXPECT_EQ(channel.outcomes[kCrest + 5], Outcome::kRebuilt);
   EXPECT_EQ(channel.outcomes[kTrough], Outcome::kOpen);
 }
 
 TEST(FseMethod, SkipsSamplesThatAreLeftAlone) {
-  Channel channel = MarkedChannel(Clipped(Tone(), kLevel), kLevel);
+  LoneChannel channel(Clipped(Tone(), kLevel), kLevel);
   channel.outcomes[kCrest] = Outcome::kLeftAlone;
   EXPECT_EQ(RepairAll(channel), 0);
   EXPECT_EQ(channel.Result(kCrest), kLevel);
@@ -104,7 +105,7 @@ TEST(FseMethod, SkipsSamplesThatAreLeftAlone) {
 }
 
 TEST(FseMethod, CountsFailedFitsAndLeavesTheirSamples) {
-  Channel channel = MarkedChannel(Signal(20, 0.7F), kLevel);
+  LoneChannel channel(Signal(20, 0.7F), kLevel);
   EXPECT_EQ(RepairAll(channel), 20);
   for (Frame frame = 0; frame < 20; ++frame) EXPECT_EQ(channel.Result(frame), 0.7F);
 }

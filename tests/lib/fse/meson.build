@@ -1,5 +1,6 @@
 fse_test = executable(
   'fse_test', 'extrapolator_test.cpp', 'fse_method_test.cpp', 'oracle.cpp',
+  include_directories: library_test_include,
   dependencies: [test_deps, gtest_main_dep, core_internals_dep],
   override_options: test_options,
 )

@@ -102,15 +102,4 @@ void OracleDeclip(OracleSignal& signal, double max_peak, const FseParameters& pa
   }
 }
 
-Channel MarkedChannel(std::span<const float> clipped, float level) {
-  const Frame frames = std::ssize(clipped);
-  Channel channel(frames);
-  channel.Append(clipped.data(), 1, frames);
-  for (Frame frame = 0; frame < frames; ++frame) {
-    if (clipped[frame] >= level) channel.MarkClipped(frame, Mark::kClippedHigh, level);
-    if (clipped[frame] <= -level) channel.MarkClipped(frame, Mark::kClippedLow, -level);
-  }
-  return channel;
-}
-
 }  // namespace fsedeclip::test

@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "core/channel.h"
+#include "core/ring_buffer.h"
 #include "fsedeclip/declipper.h"
 
 namespace fsedeclip::test {
@@ -27,8 +27,5 @@ double OracleEstimate(const OracleSignal& signal, Frame centre, const FseParamet
 
 // Rebuilds every lost sample, the one with the most weight around it first.
 void OracleDeclip(OracleSignal& signal, double max_peak, const FseParameters& parameters);
-
-// The library's counterpart of OracleSignal.
-Channel MarkedChannel(std::span<const float> clipped, float level);
 
 }  // namespace fsedeclip::test

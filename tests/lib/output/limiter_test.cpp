@@ -117,14 +117,19 @@ Signal GainsForCorrection(const Signal& input, const Signal& offsets) {
   constexpr Frame kHop = 16;
   constexpr Frame kLookahead = 64;
   const Frame frames = std::ssize(input);
-  std::array channels{Channel(2 * frames)};
-  channels[0].Append(input.data(), 1, frames);
-  for (Frame frame = 0; frame < frames; ++frame) channels[0].Correct(frame, offsets[frame]);
+  Input exact(2 * frames);
+  exact.Append(input.data(), 1, frames);
+  Repair repair(2 * frames);
+  repair.statuses.ExtendWith(frames, Repair::Status::kRepaired);
+  repair.damaged_end = frames;
+  for (Frame frame = 0; frame < frames; ++frame)
+    repair.values[frame] = input[frame] + offsets[frame];
+  const std::array channels{RepairedChannel{exact, repair}};
   Faders faders(kRateHz, frames);
   faders.Set({});
   PeakControl control({{.rate_hz = kRateHz}}, kLookahead, frames);
   for (Frame end = kHop; end <= frames; end += kHop) {
-    control.Accept(channels, {end - kHop, end, frames, frames, frames}, faders.gain);
+    control.Accept(channels, {0, end - kHop, end, frames, frames, frames}, faders.gain);
   }
   Signal gains;
   for (Frame frame = 0; frame < control.ready_end(); ++frame) gains.push_back(control.Gain(frame));

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "core/scan_kernels.h"
+
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/scan_kernels.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace fsedeclip::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+Extremes FindExtremes(const float* samples, std::size_t count) {
+  const hn::CappedTag<float, 8> tag;
+  Extremes extremes;
+  auto lowest = hn::Set(tag, extremes.lowest);
+  auto highest = hn::Set(tag, extremes.highest);
+  std::size_t i = 0;
+  for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
+    const auto values = hn::LoadU(tag, samples + i);
+    lowest = hn::Min(lowest, values);
+    highest = hn::Max(highest, values);
+  }
+  extremes = {hn::GetLane(hn::MinOfLanes(tag, lowest)), hn::GetLane(hn::MaxOfLanes(tag, highest))};
+  for (; i < count; ++i) extremes = extremes.With({samples[i], samples[i]});
+  return extremes;
+}
+
+std::size_t FindReaching(const float* samples, std::size_t count, float sign, float level) {
+  const hn::CappedTag<float, 8> tag;
+  std::size_t i = 0;
+  for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
+    const auto values = hn::Mul(hn::LoadU(tag, samples + i), hn::Set(tag, sign));
+    const std::intptr_t lane = hn::FindFirstTrue(tag, hn::Ge(values, hn::Set(tag, level)));
+    if (lane >= 0) return i + lane;
+  }
+  while (i < count && sign * samples[i] < level) ++i;
+  return i;
+}
+
+float FindLargestStep(const float* samples, std::size_t count) {
+  const hn::CappedTag<float, 8> tag;
+  auto steps = hn::Zero(tag);
+  std::size_t i = 1;
+  for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
+    const auto step = hn::Sub(hn::LoadU(tag, samples + i), hn::LoadU(tag, samples + i - 1));
+    steps = hn::Max(steps, hn::Abs(step));
+  }
+  float largest = hn::GetLane(hn::MaxOfLanes(tag, steps));
+  for (; i < count; ++i) largest = std::max(largest, std::abs(samples[i] - samples[i - 1]));
+  return largest;
+}
+
+float SumProducts(const float* first, const float* second, std::size_t count) {
+  const hn::CappedTag<float, 8> tag;
+  const std::size_t lanes = hn::Lanes(tag);
+  auto even = hn::Zero(tag);
+  auto odd = even;
+  std::size_t i = 0;
+  for (; i + 2 * lanes <= count; i += 2 * lanes) {
+    even = hn::MulAdd(hn::LoadU(tag, first + i), hn::LoadU(tag, second + i), even);
+    odd = hn::MulAdd(hn::LoadU(tag, first + i + lanes), hn::LoadU(tag, second + i + lanes), odd);
+  }
+  float sum = hn::GetLane(hn::SumOfLanes(tag, hn::Add(even, odd)));
+  for (; i < count; ++i) sum += first[i] * second[i];
+  return sum;
+}
+
+}  // namespace fsedeclip::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+#include "core/neon_choice.h"  // Once for the whole library.
+
+namespace fsedeclip {
+
+HWY_EXPORT(FindExtremes);
+HWY_EXPORT(FindReaching);
+HWY_EXPORT(FindLargestStep);
+HWY_EXPORT(SumProducts);
+
+float LargestStep(std::span<const float> samples) {
+  return HWY_DYNAMIC_DISPATCH(FindLargestStep)(samples.data(), samples.size());
+}
+
+float Dot(std::span<const float> first, const float* second) {
+  return HWY_DYNAMIC_DISPATCH(SumProducts)(first.data(), second, first.size());
+}
+
+std::size_t FirstReaching(std::span<const float> samples, float sign, float level) {
+  return HWY_DYNAMIC_DISPATCH(FindReaching)(samples.data(), samples.size(), sign, level);
+}
+
+Extremes ExtremesOf(std::span<const float> samples) {
+  return HWY_DYNAMIC_DISPATCH(FindExtremes)(samples.data(), samples.size());
+}
+
+}  // namespace fsedeclip
+#endif

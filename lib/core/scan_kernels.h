@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+// SIMD passes over audio, dispatched on the CPU at run time.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <limits>
+#include <span>
+
+namespace fsedeclip {
+
+struct Extremes {
+  float lowest = std::numeric_limits<float>::infinity();
+  float highest = -std::numeric_limits<float>::infinity();
+
+  [[nodiscard]] Extremes With(const Extremes& other) const {
+    return {std::min(lowest, other.lowest), std::max(highest, other.highest)};
+  }
+  [[nodiscard]] float peak() const { return std::max(highest, -lowest); }
+  // The extreme on the side of `sign`, turned upwards.
+  [[nodiscard]] float Towards(float sign) const { return sign < 0 ? -lowest : highest; }
+};
+
+Extremes ExtremesOf(std::span<const float> samples);
+
+// The index of the first sample that reaches `level` once multiplied by `sign`, or the size.
+std::size_t FirstReaching(std::span<const float> samples, float sign, float level);
+
+// The largest difference between neighbours, as a magnitude.
+float LargestStep(std::span<const float> samples);
+
+// The sum of the products of `first` and as many values at `second`.
+float Dot(std::span<const float> first, const float* second);
+
+}  // namespace fsedeclip

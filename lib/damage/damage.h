@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include <array>
+
+#include "core/marks.h"
+#include "core/ring_buffer.h"
+#include "core/sparse_buffer.h"
+#include "damage/clip_level.h"
+#include "damage/curve_fit.h"
+#include "low_cut/ladder.h"
+
+namespace fsedeclip {
+
+// What has happened to one channel lately, beyond the plateaus and wraps that show exactly.
+struct DamageModel {
+  enum class Verdict : std::uint8_t { kClean, kSuspected, kProven };
+
+  std::array<ClipLevel, 2> sides;
+  std::array<Curve, 2> curves;
+  float curve_nats = 0;  // By how much they make each sample likelier.
+  Rungs low_cut{};
+  float log_odds = 0;  // Of rough clipping, above the bar for a proof.
+  Verdict verdict = Verdict::kClean;
+};
+
+// What to add to a sample that was bent, but not erased.
+struct Correction {
+  float likeliest = 0;  // By the curve, if there is one.
+  float by_network = 0;
+};
+
+// All that is known of the samples of one channel before they are solved for.
+struct Damage {
+  Damage(Frame kept_frames, Frame kept_ticks)
+      : marks(kept_frames), bounds(kept_frames), corrections(kept_frames), certainty(kept_ticks) {}
+
+  DamageModel model;
+  Marks marks;
+  RingBuffer<float> bounds;              // Of the clipped samples of the Waveform.
+  SparseBuffer<Correction> corrections;  // Of the corrected ones.
+  RingBuffer<float> certainty;           // For each tick, of the marks that are not exact: 0 to 1.
+  Frame revised_begin = 0;               // This step wrote the frames from here on.
+  std::array<float, 2> levels{};  // Signed, at which this step found damage; 0 where it did not.
+};
+
+}  // namespace fsedeclip

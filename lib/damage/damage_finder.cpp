@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "damage/damage_finder.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/fitted_model.h"
+#include "core/scan_kernels.h"
+#include "core/step.h"
+
+namespace fsedeclip {
+namespace {
+
+using Verdict = DamageModel::Verdict;
+
+constexpr FittedModel<Evidence::kFigures, 1> kVerdict{{
+#include "damage/verdict.inc"
+}};
+
+constexpr float kOddsPerSensitivity = 8;
+constexpr float kLapsedOdds = -5;
+constexpr float kSuspectedOdds = -6;
+// The repair goes out in full from here on, and not at all at kLapsedOdds.
+constexpr float kCertainOdds = 0;
+// Without a look for this long, all is forgotten.
+constexpr Tick kMemoryTicks = 10000;
+
+// A low cut and curves are looked for around the looks with these log-odds of a hurt sample.
+constexpr float kFitOdds = -0.5F;
+constexpr float kFitCleanOdds = 2;
+constexpr Tick kLadderTicks = 2000;
+// A wrong filter hides clipping, so one is undone only for this long after it was last confirmed.
+constexpr Tick kConfirmedTicks = 800;
+constexpr Tick kTicksPerFit = 16;
+constexpr double kCurveBlockMs = 30;
+constexpr Frame kMostCurveFrames = 512;
+
+}  // namespace
+
+bool DamageFinder::HasLapsed(Tick now) const { return now - now_ > kMemoryTicks; }
+
+void DamageFinder::Age(Tick now) {
+  const auto milliseconds = static_cast<float>(now - now_);
+  now_ = now;
+  evidence_.Age(milliseconds);
+  low_cut_fit_.Age(milliseconds);
+  for (CurveFit& fit : curve_fits_) fit.Age(milliseconds);
+  for (ClipLevel& side : model_.sides) side.Age(milliseconds);
+}
+
+void DamageFinder::MoveTo(Tick now) {
+  ladder_end_ += now - now_;
+  confirmed_end_ += now - now_;
+  fitted_end_ = 0;
+  now_ = now;
+}
+
+void DamageFinder::Add(const Look& look, const Context& context) {
+  evidence_.Add(look, context.meter, model_.sides);
+  const bool is_suspect =
+      evidence_.hurt_odds() > (model_.verdict == Verdict::kClean ? kFitCleanOdds : kFitOdds);
+  const bool has_plateaus =
+      look.plateaus.Any(look.rate.FrameOf(look.begin), look.rate.FrameOf(look.end));
+  if (is_suspect && !has_plateaus) FitLowCut(look, context);
+  if (is_suspect) FitCurves(look, context.waveform);
+  Decide(look, context.sensitivity);
+}
+
+DamageModel DamageFinder::ModelAt(Tick now) const {
+  DamageModel model = model_;
+  if (model.verdict == Verdict::kProven && now < confirmed_end_) model.low_cut = low_cut_.weights;
+  return model;
+}
+
+void DamageFinder::FitLowCut(const Look& look, const Context& context) {
+  ladder_end_ = now_ + kLadderTicks;
+  if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, context.waveform, context.low_cuts))
+    return;
+  fitted_end_ = now_ + kTicksPerFit;
+  const std::size_t before = low_cut_fit_.chosen();
+  if (now_ >= confirmed_end_) low_cut_fit_.Drop();
+  low_cut_fit_.Choose(context.all_channels);
+  if (low_cut_fit_.is_confirmed()) confirmed_end_ = now_ + kConfirmedTicks;
+  if (low_cut_fit_.chosen() != before) low_cut_ = context.low_cuts.list[low_cut_fit_.chosen()];
+}
+
+void DamageFinder::FitCurves(const Look& look, const Waveform& waveform) {
+  const Frame end = look.rate.FrameOf(look.end);
+  const Frame frames =
+      std::min<Frame>(FramesIn(kCurveBlockMs, look.rate.rate_hz), kMostCurveFrames);
+  const std::span<const float> block = waveform.samples.Span(end - frames, end);
+  const Extremes extremes = ExtremesOf(block);
+  std::array<bool, 2> is_flat{};
+  look.plateaus.ForEachRun(end - frames, end, [&](Frame begin, Frame) {
+    is_flat[SideOf(SignOf(look.plateaus[begin]))] = true;
+  });
+  // The sides take turns, which spreads the work.
+  const std::size_t turn = now_ / Look::kTicks % 2;
+  for (std::size_t side = 0; side < 2; ++side) {
+    const float sign = SignOfSide(side);
+    if (curve_fits_[side].Wants(extremes.Towards(sign), model_.sides[side].level()) &&
+        side == turn && !is_flat[side]) {
+      curve_fits_[side].Add(block, sign, curve_fits_[1 - side].curve());
+    }
+  }
+}
+
+void DamageFinder::Decide(const Look& look, float sensitivity) {
+  model_.curves = {curve_fits_[0].curve(), curve_fits_[1].curve()};
+  model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
+  figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(), look.rate.rate_hz);
+  model_.log_odds = kVerdict(figures_)[0] + kOddsPerSensitivity * (sensitivity - 0.5F);
+  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : 0)) {
+    model_.verdict = Verdict::kProven;
+  } else {
+    model_.verdict = model_.log_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
+  }
+}
+
+float DamageFinder::certainty() const {
+  if (model_.verdict != Verdict::kProven) return 0;
+  return std::min((model_.log_odds - kLapsedOdds) / (kCertainOdds - kLapsedOdds), 1.0F);
+}
+
+}  // namespace fsedeclip

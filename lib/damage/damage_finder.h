@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "damage/damage.h"
+#include "damage/evidence.h"
+#include "damage/low_cut_fit.h"
+#include "low_cut/waveform.h"
+
+namespace fsedeclip {
+
+// Keeps the model of one channel's rough clipping: its levels and curves, its low cut, and the
+// verdict.
+//
+//   log-odds = Fitted(figures of the evidence) + kOddsPerSensitivity * (sensitivity - 0.5)
+//
+// Clipping is proven once they pass 0, and stays so until they fall under kLapsedOdds. It is a
+// plain value, so that what one stream has learnt can be handed to another. Never allocates.
+class DamageFinder {
+ public:
+  // What it reads but does not own.
+  struct Context {
+    const Waveform& waveform;
+    ClearingMeter& meter;
+    const LowCuts& low_cuts;
+    const LowCuts::Values& all_channels;  // The sum of their scores for each low cut.
+    float sensitivity = 0;
+  };
+
+  // Lets time pass until `now`.
+  void Age(Tick now);
+  // Looks come in order, and each after Age() for its start.
+  void Add(const Look& look, const Context& context);
+  // Lets it go on in another stream, in which it is `now`.
+  void MoveTo(Tick now);
+
+  // Without a low cut, which only ModelAt() fills in.
+  [[nodiscard]] const DamageModel& model() const { return model_; }
+  [[nodiscard]] DamageModel ModelAt(Tick now) const;
+  [[nodiscard]] const Evidence& evidence() const { return evidence_; }
+  [[nodiscard]] const Evidence::Figures& figures() const { return figures_; }
+  [[nodiscard]] const LowCut& low_cut() const { return low_cut_; }
+  [[nodiscard]] const LowCutFit& low_cut_fit() const { return low_cut_fit_; }
+  // How much of a repair the verdict lets out, from 0 to 1.
+  [[nodiscard]] float certainty() const;
+  // Whether the search for a low cut has lately had tops to look at.
+  [[nodiscard]] bool WantsLadder(Tick now) const { return now < ladder_end_; }
+  [[nodiscard]] bool HasLapsed(Tick now) const;
+
+ private:
+  void FitLowCut(const Look& look, const Context& context);
+  void FitCurves(const Look& look, const Waveform& waveform);
+  void Decide(const Look& look, float sensitivity);
+
+  DamageModel model_;
+  Evidence evidence_;
+  Evidence::Figures figures_{};
+  LowCutFit low_cut_fit_;
+  LowCut low_cut_;
+  std::array<CurveFit, 2> curve_fits_;
+  Tick now_ = 0;
+  Tick ladder_end_ = 0;
+  Tick fitted_end_ = 0;
+  Tick confirmed_end_ = 0;
+};
+
+}  // namespace fsedeclip

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "damage/damage_stage.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/scan_kernels.h"
+#include "damage/rough_marker.h"
+
+namespace fsedeclip {
+namespace {
+
+using Verdict = DamageModel::Verdict;
+
+// A look waits until the network has heard this much after it.
+constexpr Tick kSettleTicks = 4;
+// A verdict that lapses was already wrong for about this long.
+constexpr Tick kLapseTicks = 24;
+constexpr float kNearLevelShare = 0.8F;
+
+}  // namespace
+
+DamageStage::DamageStage(const NetRate& rate, Frame kept_frames, bool marks_only)
+    : rate_(&rate), marks_only_(marks_only), damage_(kept_frames, rate.TickOf(kept_frames) + 4) {}
+
+void DamageStage::Run(const Records& records, const Step& step,
+                      const DamageFinder::Context* context) {
+  const Tick now = rate_->TickOf(step.end) + 1;
+  damage_.marks.Extend(step.end - step.new_begin);
+  damage_.bounds.ExtendWith(step.end - step.new_begin, 0);
+  damage_.certainty.ExtendWith(now - damage_.certainty.end(), 0);
+  const bool was_proven = damage_.model.verdict == Verdict::kProven;
+  if (context == nullptr || finder_.HasLapsed(now)) {
+    finder_ = {};
+    finder_.MoveTo(now);
+  }
+  if (context != nullptr) Judge(records, step, *context);
+  damage_.model = finder_.ModelAt(now);
+  const bool is_proven = damage_.model.verdict == Verdict::kProven;
+
+  // A new proof also covers the tops that the solver can still reach.
+  const Frame first = std::max<Frame>(step.history_begin, 0);
+  Frame begin = std::min(records.plateaus.revised_begin, records.waveform.revised_begin);
+  if (is_proven) begin = std::min(begin, was_proven ? records.net.revised_begin : first);
+  damage_.revised_begin = begin = std::max(begin, first);
+  MarkExactly(records, begin, step.end);
+  if (is_proven) {
+    MarkRoughClipping(records.waveform, records.net, *rate_, begin,
+                      std::min(records.net.correction_end, step.audio_end), !marks_only_, damage_);
+  }
+  if (is_proven || was_proven) {
+    const Tick revised = is_proven ? rate_->TickOf(begin) : now - kLapseTicks;
+    std::ranges::fill(damage_.certainty.Span(revised, now), finder_.certainty());
+  }
+  NoteLevels(records, step);
+}
+
+void DamageStage::NoteLevels(const Records& records, const Step& step) {
+  damage_.levels = {};
+  if (damage_.model.verdict == Verdict::kProven) {
+    damage_.marks.ForEachRun(damage_.revised_begin, step.end, [&](Frame begin, Frame /*end*/) {
+      const float sign = SignOf(damage_.marks[begin]);
+      if (sign != 0)
+        damage_.levels[SideOf(sign)] = sign * damage_.model.sides[SideOf(sign)].level();
+    });
+  }
+  const Unwrapped& unwrapped = records.unwrapped;
+  unwrapped.marks.ForEachRun(unwrapped.revised_begin, step.end, [&](Frame begin, Frame /*end*/) {
+    const float offset = unwrapped.offsets[begin];
+    damage_.levels[SideOf(offset)] = std::copysign(unwrapped.level, offset);
+  });
+  for (std::size_t side = 0; side < 2; ++side) {
+    if (records.plateaus.levels[side] != 0) damage_.levels[side] = records.plateaus.levels[side];
+  }
+}
+
+void DamageStage::Judge(const Records& records, const Step& step,
+                        const DamageFinder::Context& context) {
+  if (expected_) {
+    const Extremes extremes = ExtremesOf(records.waveform.samples.Span(step.new_begin, step.end));
+    const std::array<ClipLevel, 2>& sides = expected_->model().sides;
+    const std::size_t side = sides[1].loss() > sides[0].loss() ? 1 : 0;
+    if (extremes.Towards(SignOfSide(side)) > kNearLevelShare * sides[side].level()) {
+      finder_ = *std::exchange(expected_, std::nullopt);
+      finder_.MoveTo(judged_end_ = rate_->TickOf(step.new_begin));
+    }
+  }
+  const NetOutput& net = records.net;
+  const Tick end = std::min(net.awake_end - kSettleTicks, rate_->TickOf(step.audio_end));
+  judged_end_ = std::max(judged_end_, net.awake_begin);
+  for (; judged_end_ + Look::kTicks <= end; judged_end_ += Look::kTicks) {
+    finder_.Age(judged_end_);
+    finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks,
+                 judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
+                context);
+  }
+}
+
+void DamageStage::MarkExactly(const Records& records, Frame begin, Frame end) {
+  damage_.marks.Set(begin, end, Mark::kValid);
+  for (const Marks* marks : {&records.plateaus.marks, &records.input.marks}) {
+    marks->ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
+      damage_.marks.Set(run_begin, run_end, (*marks)[run_begin]);
+      std::ranges::copy(records.waveform.samples.Span(run_begin, run_end),
+                        damage_.bounds.At(run_begin));
+    });
+  }
+}
+
+void DamageStage::Reset() {
+  damage_.model = {};
+  damage_.marks.Reset();
+  damage_.bounds.Reset();
+  damage_.certainty.Reset();
+  finder_ = {};
+  expected_.reset();
+  judged_end_ = 0;
+}
+
+}  // namespace fsedeclip

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "damage/evidence.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/scan_kernels.h"
+
+namespace fsedeclip {
+namespace {
+
+// These only shape the figures. Changing one calls for a new fit, and not for tuning.
+constexpr std::array kMemoriesMs{120.0F, 4000.0F};
+// So that no past outweighs the present, a memory holds this many suspect looks at most, and after
+// a pause no more than kPauseMs over the length of that.
+constexpr float kMostSuspicion = 100;
+constexpr float kPauseMs = 6000;
+constexpr float kSure = 2;
+constexpr float kErasedOdds = 1;
+constexpr float kLeastLoss = 0.01F;  // Of the peak. A smaller one does not tell its side.
+constexpr float kBandDepth = 0.02F;  // Of the level.
+constexpr float kTiny = 1e-6F;
+
+float Logistic(float log_odds) { return 1 / (1 + std::exp(-log_odds)); }
+float Ratio(float sum, float weight) { return sum / (weight + kTiny); }
+float LogRatio(float first, float second, float slack) {
+  return std::log((first + slack) / (second + slack));
+}
+
+}  // namespace
+
+void Evidence::Add(const Look& look, ClearingMeter& meter, std::array<ClipLevel, 2>& levels) {
+  const NetOutput& net = look.net;
+  const auto rows = [&](const RingBuffer<float>& ring) {
+    return ring.Span(look.begin / kRowSamples, look.end / kRowSamples);
+  };
+  const std::span<const float> audio = net.audio.Span(look.begin, look.end);
+  const std::span<const float> lost = net.lost.Span(look.begin, look.end);
+  peak_ = ExtremesOf(audio).peak();
+  held_peak_ = std::max(held_peak_, peak_);
+  hurt_odds_ = ExtremesOf(rows(net.hurt_odds)).highest;
+  if (!std::isnormal(held_peak_ * held_peak_)) return;
+
+  Sums sums{};
+  const float scale = 1 / (held_peak_ * held_peak_);
+  sums[kSuspicion] = 1;
+  sums[kHurtOdds] = hurt_odds_;
+  sums[kSureOdds] = std::max(hurt_odds_ - kSure, 0.0F);
+  sums[kNovelOdds] = std::max(hurt_odds_, 0.0F) * std::min(novelty_, 1.0F);
+  sums[kVoiceOdds] = rows(net.voice_odds).front();
+  sums[kSynthesiserOdds] = rows(net.synthesiser_odds).front();
+  sums[kAudioEnergy] = scale * Dot(audio, audio.data());
+  sums[kLostEnergy] = scale * Dot(lost, lost.data());
+  const std::span<const float> variances = rows(net.variance);
+  sums[kErrorEnergy] = scale * kRowSamples * std::reduce(variances.begin(), variances.end());
+  const float suspicion = Logistic(hurt_odds_);
+  AddTops(look, scale, levels, sums);
+  for (float& sum : sums) sum *= suspicion;
+
+  sums[kLooks] = 1;
+  AddPile(look, levels, sums);
+  if (look.end / kTickSamples / Look::kTicks % 2 == 0)
+    AddClearing(meter.Measure(net, look.end), sums);
+  for (Sums& memory : memories_) std::ranges::transform(memory, sums, memory.begin(), std::plus());
+}
+
+void Evidence::AddTops(const Look& look, float scale, std::array<ClipLevel, 2>& levels,
+                       Sums& sums) {
+  const NetOutput& net = look.net;
+  std::array<std::array<float, 2>, 2> losses{};  // For each side: beside the tops, and on them.
+  for (Frame sample = look.begin; sample < look.end; ++sample) {
+    const float odds = net.erased_odds[sample];
+    const float lost = net.lost[sample];
+    losses[SideOf(lost)][odds > -kErasedOdds ? 1 : 0] += lost * lost;
+    if (odds <= 0) {
+      if (top_samples_ == 0) continue;
+      const float length = std::log(static_cast<float>(top_samples_));
+      sums[kTops] += 1;
+      sums[kTopLength] += length;
+      sums[kTopLengthSquared] += length * length;
+      top_samples_ = 0;
+      continue;
+    }
+    ++top_samples_;
+    sums[kErased] += 1;
+    if (look.plateaus[look.rate.FrameOf(sample)] != Mark::kValid)
+      sums[kMarkedEnergy] += scale * lost * lost;
+    if (odds > kErasedOdds && std::abs(lost) > kLeastLoss * peak_) {
+      levels[SideOf(lost)].Add(std::copysign(1.0F, lost) * net.audio[sample]);
+    }
+  }
+  for (std::size_t side = 0; side < 2; ++side)
+    levels[side].AddLosses(losses[side][1], losses[side][0]);
+}
+
+// Clipped samples pile up on their level, and none lie far above it.
+void Evidence::AddPile(const Look& look, const std::array<ClipLevel, 2>& levels, Sums& sums) {
+  for (std::size_t side = 0; side < 2; ++side) {
+    const float level = levels[side].level();
+    if (levels[side].spread() >= 1 || levels[side].loss() < levels[1 - side].loss() / 10) continue;
+    const float per_band = 1 / (kBandDepth * std::abs(level));
+    std::array<int, 5> deeper{};  // Samples that are no deeper than each bound.
+    for (const float sample : look.net.audio.Span(look.begin, look.end)) {
+      const float bands = (level - SignOfSide(side) * sample) * per_band;
+      deeper[0] += static_cast<int>(bands < -5);
+      deeper[1] += static_cast<int>(bands < -1);
+      deeper[2] += static_cast<int>(bands < 1);
+      deeper[3] += static_cast<int>(bands < 5);
+      deeper[4] += static_cast<int>(bands < 15);
+    }
+    sums[kAboveLevel] += static_cast<float>(deeper[0]);
+    sums[kOnLevel] += static_cast<float>(deeper[2] - deeper[1]);
+    sums[kNearLevel] += static_cast<float>(deeper[3] - deeper[2]);
+    sums[kUnderLevel] += static_cast<float>(deeper[4] - deeper[3]);
+  }
+}
+
+void Evidence::AddClearing(const ClearingMeter::Reading& reading, Sums& sums) {
+  novelty_ = 0;
+  for (std::size_t band = 0; band < band_nats_.size(); ++band) {
+    novelty_ += std::abs(reading.band_nats[band] - band_nats_[band]) / ClearingMeter::kBands;
+  }
+  band_nats_ = reading.band_nats;
+  sums[kChange] = std::sqrt(reading.change);
+  sums[kClearing] = sums[kChange] * reading.clearing_nats;
+  sums[kNovelty] = sums[kChange] * std::log(novelty_ + 0.02F);
+}
+
+void Evidence::Age(float milliseconds) {
+  const float most_suspicion = 1 / (1 / kMostSuspicion + milliseconds / kPauseMs);
+  for (std::size_t memory = 0; memory < memories_.size(); ++memory) {
+    const float kept = std::min(std::exp(-milliseconds / kMemoriesMs[memory]),
+                                Ratio(most_suspicion, memories_[memory][kSuspicion]));
+    for (float& sum : memories_[memory]) sum *= kept;
+  }
+  held_peak_ *= std::exp(-milliseconds / kMemoriesMs.back());
+}
+
+float Evidence::clearing_nats() const {
+  return Ratio(memories_[0][kClearing], memories_[0][kChange]);
+}
+
+Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_gain_nats,
+                                      int rate_hz) const {
+  const std::array<ClipLevel, 2>& levels = model.sides;
+  const bool lower_leads = levels[1].loss() > levels[0].loss();
+  const ClipLevel& leading = levels[lower_leads ? 1 : 0];
+  const ClipLevel& other = levels[lower_leads ? 0 : 1];
+  const float height = std::abs(leading.level());
+  const float slack = held_peak_ / 100 + std::numeric_limits<float>::min();
+  Figures figures{
+      hurt_odds_,
+      std::log(leading.spread() + 1e-3F),
+      std::log(other.spread() + 1e-3F),
+      std::log(leading.knee() + 1e-3F),
+      leading.loss() > 0 ? std::sqrt(other.loss() / leading.loss()) : 0,
+      LogRatio(std::abs(other.level()), height, slack),
+      LogRatio(peak_, height, slack),
+      LogRatio(held_peak_, height, slack),
+      low_cut_gain_nats,
+      std::log(static_cast<float>(std::min(rate_hz, 48000)) / kNetRateHz),
+      std::sqrt(model.curve_nats),
+  };
+  auto next = figures.end() - memories_.size() * kFiguresPerMemory;
+  for (const Sums& sum : memories_) {
+    const float length = Ratio(sum[kTopLength], sum[kTops]);
+    const std::array<float, kFiguresPerMemory> own{
+        std::log1p(sum[kSuspicion]),
+        Ratio(sum[kSuspicion], sum[kLooks]),
+        Ratio(sum[kHurtOdds], sum[kSuspicion]),
+        std::log1p(sum[kSureOdds]),
+        std::log1p(sum[kNovelOdds]),
+        LogRatio(sum[kLostEnergy], sum[kAudioEnergy], 1e-4F * sum[kAudioEnergy] + kTiny),
+        LogRatio(sum[kLostEnergy], sum[kErrorEnergy], kTiny),
+        Ratio(sum[kMarkedEnergy], sum[kLostEnergy]),
+        Ratio(sum[kErased], sum[kSuspicion] * Look::kTicks * kTickSamples),
+        length,
+        std::sqrt(std::max(Ratio(sum[kTopLengthSquared], sum[kTops]) - length * length, 0.0F)),
+        LogRatio(sum[kOnLevel], sum[kNearLevel] / 2, 4),
+        LogRatio(sum[kOnLevel] + sum[kNearLevel], 0.6F * sum[kUnderLevel], 4),
+        LogRatio(sum[kAboveLevel], sum[kOnLevel] + sum[kNearLevel], 2),
+        Ratio(sum[kClearing], sum[kChange]),
+        Ratio(sum[kNovelty], sum[kChange]),
+        Ratio(sum[kVoiceOdds], sum[kSuspicion]),
+        Ratio(sum[kSynthesiserOdds], sum[kSuspicion]),
+    };
+    next = std::ranges::copy(own, next).out;
+  }
+  return figures;
+}
+
+}  // namespace fsedeclip

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "damage/rough_marker.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/scan_kernels.h"
+
+namespace fsedeclip {
+namespace {
+
+// The network counts from the first log-odds of a hurt sample nearby, and fully from the second.
+constexpr float kLeastHurtOdds = -2.5F;
+constexpr float kFullHurtOdds = -1;
+constexpr Tick kTicksAfterHurt = 4;
+constexpr Tick kTicksBeforeHurt = 2;
+
+// The log-odds from which a sample counts as erased. One missed sample pins a whole top down, so
+// they are low. On a sharp level the network only has to not object; off it, it has to be sure.
+constexpr float kErasedOdds = -1;
+constexpr float kOnLevelOdds = -6;
+constexpr float kOffLevelOdds = 1.5F;
+constexpr float kClearMargins = 6;  // A sample this far above the level is not on it.
+// How far a bound lies inside its sample: in margins on a sharp level, and else in levels.
+constexpr float kBoundMargins = 0.3F;
+constexpr float kBoundSlack = 0.02F;
+constexpr float kSinkingSlack = 1.5F;  // Times the network's estimate, where that is inwards.
+// A side that loses less than this share of what the other does is left alone.
+constexpr float kLeastSideLoss = 0.003F;
+constexpr float kLeastCorrection = 0.003F;
+// Where a curve is steeper, undoing it magnifies noise more than the solver errs.
+constexpr float kSteepestSlope = 9;
+constexpr float kSureLoss = 0.8F;
+constexpr float kMostOvershoot = 1.03F;  // Of a curve's ceiling. Higher samples owe nothing to it.
+
+class Marker {
+ public:
+  Marker(const Waveform& waveform, const NetOutput& net, const NetRate& rate, bool corrects,
+         Damage& damage)
+      : samples_(waveform.samples), net_(net), rate_(rate), damage_(damage) {
+    const std::array<ClipLevel, 2>& sides = damage.model.sides;
+    for (std::size_t side = 0; side < 2; ++side) {
+      is_hurt_[side] = sides[side].loss() > kLeastSideLoss * sides[1 - side].loss();
+      const Curve& curve = damage.model.curves[side];
+      if (curve.strength > 0) steep_[side] = curve.SteepFrom(kSteepestSlope);
+      margins_[side] =
+          is_hurt_[side] && steep_[side] == 0 && sides[side].IsSharp() ? sides[side].Margin() : 0;
+      // Beside sharp corners the network's estimate rings, and would mislead the solver.
+      corrects_ |= corrects && is_hurt_[side] && margins_[side] == 0;
+      if (is_hurt_[side]) height_ = std::max(height_, std::abs(sides[side].level()));
+    }
+  }
+
+  // From 0 to 1: how likely it is that something was hurt near a tick.
+  [[nodiscard]] float Nearness(Tick tick) const {
+    constexpr Frame kTickRows = kTickSamples / kRowSamples;
+    const Tick end = std::min(tick + kTicksBeforeHurt, net_.awake_end);
+    const float odds =
+        ExtremesOf(net_.hurt_odds.Span((tick - kTicksAfterHurt) * kTickRows, end * kTickRows))
+            .highest;
+    return std::clamp((odds - kLeastHurtOdds) / (kFullHurtOdds - kLeastHurtOdds), 0.0F, 1.0F);
+  }
+
+  void MarkFrame(Frame frame, float nearness) {
+    const float sample = samples_[frame];
+    const float lost = net_.correction[frame];
+    const float odds = ErasedOdds(frame);
+    for (std::size_t side = 0; side < 2; ++side) {
+      if (margins_[side] == 0) continue;
+      const float sign = SignOfSide(side);
+      const float above = (sign * sample - damage_.model.sides[side].level()) / margins_[side];
+      if (above < -1 || above > kClearMargins || odds < kOnLevelOdds) continue;
+      return MarkClipped(frame, sign, (std::max(above, 0.0F) + kBoundMargins) * margins_[side]);
+    }
+    if (nearness == 0) return;
+    if (const std::size_t side = SideOf(sample); steep_[side] > 0) {
+      const Curve& curve = damage_.model.curves[side];
+      const float sign = SignOfSide(side);
+      const float loss = curve.Loss(std::min(sign * sample, steep_[side]));
+      if (sign * sample < steep_[side])
+        return Correct(frame, nearness * sign * loss, nearness * lost);
+      if (sign * sample < kMostOvershoot * curve.ceiling)
+        return MarkClipped(frame, sign, -nearness * kSureLoss * loss);
+    }
+    if (odds >= kErasedOdds) {
+      const float sign = SignOfTop(frame);
+      const bool is_sharp = margins_[SideOf(sign)] > 0;
+      if (is_hurt_[SideOf(sign)] && (!is_sharp || (odds >= kOffLevelOdds && sign * lost > 0))) {
+        // After a filter, part of a top may have been lower than it is now.
+        return MarkClipped(frame, sign,
+                           kBoundSlack * height_ - kSinkingSlack * std::min(sign * lost, 0.0F));
+      }
+    }
+    if (corrects_) Correct(frame, nearness * lost, nearness * lost);
+  }
+
+ private:
+  [[nodiscard]] float ErasedOdds(Frame frame) const {
+    const double position = static_cast<double>(frame) * samples_per_frame_;
+    const auto sample = static_cast<Frame>(position);
+    const auto share = static_cast<float>(position - static_cast<double>(sample));
+    return net_.erased_odds[sample] +
+           share * (net_.erased_odds[sample + 1] - net_.erased_odds[sample]);
+  }
+
+  // A top keeps its side while the audio does. A new one takes the way the network would move it.
+  [[nodiscard]] float SignOfTop(Frame frame) const {
+    const float before = SignOf(damage_.marks[frame - 1]);
+    if (before != 0 && samples_[frame] * samples_[frame - 1] > 0) return before;
+    float lost = net_.correction[frame];
+    const Frame last = std::min(net_.correction_end, frame + rate_.rate_hz / 2000);
+    while (++frame < last && ErasedOdds(frame) >= kErasedOdds) lost += net_.correction[frame];
+    return lost < 0 ? -1 : 1;
+  }
+
+  void Correct(Frame frame, float likeliest, float by_network) {
+    const float least = kLeastCorrection * height_;
+    if (std::abs(likeliest) <= least) return;
+    damage_.marks.Set(frame, Mark::kCorrected);
+    // Small values fade out, so that most samples between the tops stay as they are.
+    const float kept = 1 - least * least / (likeliest * likeliest);
+    damage_.corrections[frame] = {kept * likeliest, kept * by_network};
+  }
+
+  void MarkClipped(Frame frame, float sign, float slack) {
+    damage_.marks.Set(frame, ClippedMark(sign));
+    damage_.bounds[frame] = samples_[frame] - sign * slack;
+  }
+
+  const RingBuffer<float>& samples_;
+  const NetOutput& net_;
+  const NetRate& rate_;
+  Damage& damage_;
+  double samples_per_frame_ = static_cast<double>(kNetRateHz) / rate_.rate_hz;
+  std::array<bool, 2> is_hurt_{};
+  std::array<float, 2> margins_{};  // 0 for a side without a sharp level.
+  std::array<float, 2> steep_{};    // 0 for a side without a curve.
+  bool corrects_ = false;
+  float height_ = 0;
+};
+
+}  // namespace
+
+void MarkRoughClipping(const Waveform& waveform, const NetOutput& net, const NetRate& rate,
+                       Frame begin, Frame end, bool corrects, Damage& damage) {
+  Marker marker(waveform, net, rate, corrects, damage);
+  for (Frame frame = begin; frame < end;) {
+    const Tick tick = rate.TickOf(frame);
+    const Frame tick_end = std::min(((tick + 1) * rate.rate_hz + 999) / 1000, end);
+    const float first = marker.Nearness(tick);
+    const float rise =
+        (marker.Nearness(tick + 1) - first) * 1000 / static_cast<float>(rate.rate_hz);
+    for (float nearness = first; frame < tick_end; ++frame, nearness += rise) {
+      if (damage.marks[frame] == Mark::kValid) marker.MarkFrame(frame, std::max(nearness, 0.0F));
+    }
+  }
+}
+
+}  // namespace fsedeclip

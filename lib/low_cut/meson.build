@@ -1,0 +1,1 @@
+core_sources += files('low_cut_stage.cpp', 'low_cuts.cpp')

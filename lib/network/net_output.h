@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#pragma once
+
+#include "core/ring_buffer.h"
+#include "network/layers.h"
+
+namespace fsedeclip {
+
+// What the larger network makes of one channel. Where it slept it finds nothing.
+struct NetOutput {
+  static constexpr float kNoOdds = -20;
+
+  NetOutput(Frame kept_frames, Tick kept_ticks);
+
+  void ExtendTo(Tick end);
+  void Reset();
+
+  // At the networks' rate. All odds are natural logarithms.
+  RingBuffer<float> audio;        // What it heard.
+  RingBuffer<float> lost;         // What to add to that, supposing that it clipped.
+  RingBuffer<float> erased_odds;  // That a sample lies on a ceiling, supposing the same.
+  // For each row of samples.
+  RingBuffer<float> hurt_odds;  // That the audio did clip, here or in the last few ticks.
+  RingBuffer<float> variance;   // Of the error of `lost`.
+  // The odds that the sound is a voice, and a synthesiser.
+  RingBuffer<float> voice_odds;
+  RingBuffer<float> synthesiser_odds;
+  Tick kept_ticks;
+  Tick awake_begin = 0;  // The latest ticks that it decoded without a gap.
+  Tick awake_end = 0;
+
+  // At the stream's rate.
+  RingBuffer<float> correction;  // The same as `lost`.
+  Frame revised_begin = 0;       // This step changed the frames from here
+  Frame correction_end = 0;      // up to here, after which there is none.
+};
+
+}  // namespace fsedeclip

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "network/network_stage.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/scan_kernels.h"
+
+namespace fsedeclip {
+namespace {
+
+using Search = NetworkStage::Demand::Search;
+
+// Clipped peaks are the highest ones, though a filter may have left others twice as high.
+constexpr float kLoudShare = 0.55F;
+constexpr Tick kPeakCellTicks = 16;
+constexpr Frame kPeakCells = 50;
+// 60 dB under full scale. Below that, rounding and codecs shape the waveform.
+constexpr float kLeastPeak = 0.001F;
+
+constexpr Tick kGateWarmUpTicks = 8;
+constexpr Tick kGateBatchTicks = 32;
+constexpr Tick kWarmUpTicks = 24;
+// The larger network runs this long before and after a tick that the gate suspects.
+constexpr Tick kLeadTicks = 8;
+constexpr Tick kTrailTicks = 16;
+// The decoder looks further ahead than this, but little changes after it.
+constexpr Tick kRevisedTicks = 8;
+// While only the verdict waits, the decoder runs no more often than this.
+constexpr Tick kUnhurriedTicks = 12;
+
+// From this share of samples on plateaus, the network knows something that the solver does not.
+constexpr float kHeavyShare = 0.4F;
+constexpr Tick kHeavyTicks = 25;
+
+// A routine search earns this share of the time, and can save up this much. As it spends that, the
+// gate's bar rises from the first log-odds to the second, which plain clipping still clears.
+constexpr float kBudgetShare = 0.02F;
+constexpr float kBudgetTicks = 120;
+constexpr float kFreshGateOdds = -0.5F;
+constexpr float kSpentGateOdds = 2.5F;
+constexpr float kProvenGateOdds = -2.5F;
+// Plateaus clear any bar, so the ticks this near to one get only this share of the budget.
+constexpr Tick kExplainedTicks = 8;
+constexpr float kSparedShare = 0.3F;
+
+}  // namespace
+
+NetworkStage::NetworkStage(const NetRate& rate, Frame kept_frames)
+    : rate_(&rate),
+      gate_(kGateLayers, NetInput::kTickFeatures, kGateBatchTicks),
+      output_(kept_frames, rate.TickOf(kept_frames) + kTickSamples),
+      recent_peak_(kPeakCells) {}
+
+bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Marks& plateaus,
+                          const Step& step, Demand demand) {
+  output_.correction.ExtendWith(step.end - step.new_begin, 0);
+  output_.revised_begin = step.end;
+  const Tick before = std::exchange(now_, rate_->down.OutputEnd(step.end) / kTickSamples);
+  spent_ticks_ = std::max(spent_ticks_ - kBudgetShare * static_cast<float>(now_ - before), 0.0F);
+  if (waveform.revised_begin < step.new_begin) {
+    input_.Forget(rate_->TickOf(waveform.revised_begin));
+    must_restart_ |= rate_->TickOf(waveform.revised_begin) < net_.end();
+  }
+
+  // Of the input, since undoing a low cut can raise a thump far above the rest.
+  const float peak = ExtremesOf(input.samples.Span(step.new_begin, step.end)).peak();
+  if (peak > std::max(kLoudShare * recent_peak_.Add(now_ / kPeakCellTicks, peak), kLeastPeak)) {
+    loud_end_ = rate_->TickOf(step.end);
+  }
+  const float flat_share =
+      plateaus.ClippedShare(step.end - FramesIn(kHeavyTicks, rate_->rate_hz), step.end);
+  if (demand.helps_solver && flat_share >= kHeavyShare) {
+    Want(std::max(now_ - kHeavyTicks, rate_->TickOf(step.due_begin) + kLeadTicks),
+         now_ + kTrailTicks);
+    heavy_end_ = wanted_end_;
+  }
+  const bool is_heavy = before < heavy_end_;
+  if (!is_heavy && before < std::min(now_, loud_end_) && demand.search != Search::kNone) {
+    AskGate(waveform, plateaus, before, demand.search);
+  }
+
+  is_urgent_ = is_heavy || demand.search == Search::kProven;
+  is_charged_ = !is_heavy && demand.search == Search::kRoutine;
+  return net_.end() < wanted_end_ &&
+         now_ - std::max(net_.end(), wanted_begin_) >= (is_urgent_ ? 1 : kUnhurriedTicks);
+}
+
+void NetworkStage::Want(Tick begin, Tick end) {
+  if (wanted_end_ <= net_.end()) wanted_begin_ = std::max<Tick>(begin - kLeadTicks, 0);
+  wanted_end_ = std::max(wanted_end_, end + kTrailTicks);
+}
+
+void NetworkStage::AskGate(const Waveform& waveform, const Marks& plateaus, Tick begin,
+                           Search search) {
+  const Tick warm_up = std::max<Tick>(begin - kGateWarmUpTicks, 0);
+  if (gate_.end() < warm_up) gate_.Restart(warm_up);
+  const Tick first = gate_.end();
+  input_.Hear(waveform.samples, rate_->down, first, now_);
+  gate_.ExtendTo(now_);
+  std::copy(input_.Features(first), input_.Features(now_), gate_.At(0, first));
+  gate_.ComputeAll(first, now_);
+
+  const float spent = search == Search::kRoutine ? spent_ticks_ / kBudgetTicks : 0;
+  const float bar = search == Search::kProven ? kProvenGateOdds
+                                              : std::lerp(kFreshGateOdds, kSpentGateOdds, spent);
+  const auto is_explained = [&](Tick tick) {
+    return plateaus.Any(rate_->FrameOf(std::max<Tick>(tick - kExplainedTicks, 0) * kTickSamples),
+                        rate_->FrameOf(std::min(tick + kExplainedTicks, now_) * kTickSamples));
+  };
+  for (Tick tick = begin; tick < now_; ++tick) {
+    if (LogOddsOf(*gate_.Output(tick)) >= bar && (spent < kSparedShare || !is_explained(tick)))
+      Want(tick, tick + 1);
+  }
+}
+
+void NetworkStage::Run(const Waveform& waveform, const Step& step) {
+  const Tick done = net_.end();
+  const Tick due = rate_->TickOf(std::max<Frame>(step.due_begin, 0));
+  // Once a tick has gone out, only the verdict can still use a better result.
+  Tick begin = std::max(done - kRevisedTicks, is_urgent_ ? std::min(due - 1, done) : 0);
+  if (must_restart_) begin = 0;
+  begin = std::max({begin, wanted_begin_, now_ - (NetInput::kKeptTicks - kWarmUpTicks - 4)});
+  if (std::exchange(must_restart_, false) || done < begin - kWarmUpTicks) {
+    net_.Restart(std::max<Tick>(begin - kWarmUpTicks, 0));
+  }
+  if (is_charged_) {
+    spent_ticks_ = std::min(spent_ticks_ + static_cast<float>(now_ - net_.end()), kBudgetTicks);
+  }
+  if (begin > done) output_.awake_begin = begin;
+  input_.Hear(waveform.samples, rate_->down, std::min(begin, net_.end()), now_);
+  net_.Run(input_, begin, now_, output_);
+
+  output_.revised_begin = rate_->up.OutputEnd(begin * kTickSamples);
+  output_.correction_end = rate_->up.OutputEnd(now_ * kTickSamples);
+  rate_->up.Run(output_.lost, output_.revised_begin,
+                output_.correction.Span(output_.revised_begin, output_.correction_end));
+}
+
+void NetworkStage::Reset() {
+  input_.Reset();
+  gate_.Restart(0);
+  net_.Restart(0);
+  output_.Reset();
+  recent_peak_.Reset();
+  now_ = loud_end_ = wanted_begin_ = wanted_end_ = heavy_end_ = 0;
+  must_restart_ = false;
+  spent_ticks_ = 0;
+}
+
+}  // namespace fsedeclip

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+#include "solve/solve_stage.h"
+
+#include <algorithm>
+
+namespace fsedeclip {
+namespace {
+
+// The solver stays near its start. A shorter run is too fine for the networks' rate, and in a
+// longer one the solver's own guess is the safer one.
+constexpr double kShortestProposedMs = 0.2;
+constexpr double kLongestProposedMs = 100;
+
+}  // namespace
+
+SolveStage::SolveStage(int rate_hz, Frame kept_frames)
+    : rate_hz_(rate_hz), solution_(kept_frames), marks_(kept_frames) {}
+
+void SolveStage::Prepare(const Waveform& waveform, const Damage& damage, const NetOutput* net,
+                         const Step& step) {
+  const Frame frames = step.end - step.new_begin;
+  solution_.estimate.Extend(frames);
+  solution_.outcomes.Extend(frames);
+  marks_.Extend(frames);
+  // All is new where the waveform is.
+  std::ranges::copy(waveform.samples.Span(waveform.revised_begin, step.end),
+                    solution_.estimate.At(waveform.revised_begin));
+  std::ranges::fill(solution_.outcomes.Span(waveform.revised_begin, step.end), Outcome::kOpen);
+
+  Reopen(waveform, damage, damage.revised_begin, step.end);
+  if (net != nullptr) {
+    Propose(waveform, damage, *net, std::min(damage.revised_begin, net->revised_begin));
+  }
+}
+
+void SolveStage::Reopen(const Waveform& waveform, const Damage& damage, Frame begin, Frame end) {
+  const auto follow_marks = [&](Frame run_begin, Frame run_end) {
+    for (Frame frame = run_begin; frame < run_end; ++frame) {
+      const Mark mark = damage.marks[frame];
+      float& estimate = solution_.estimate[frame];
+      if (mark != marks_[frame] || !IsLost(mark)) {
+        marks_.Set(frame, mark);
+        solution_.outcomes[frame] = Outcome::kOpen;
+        estimate = waveform.samples[frame];
+      }
+      if (mark == Mark::kCorrected) estimate += damage.corrections[frame].likeliest;
+      estimate = Clamp(estimate, mark, damage.bounds[frame]);
+    }
+  };
+  marks_.ForEachRun(begin, end, follow_marks);
+  damage.marks.ForEachRun(begin, end, follow_marks);
+}
+
+void SolveStage::Propose(const Waveform& waveform, const Damage& damage, const NetOutput& net,
+                         Frame begin) {
+  damage.marks.ForEachRun(begin, net.correction_end, [&](Frame run_begin, Frame run_end) {
+    const Mark mark = damage.marks[run_begin];
+    const Frame frames = run_end - run_begin;
+    if (!IsClipped(mark) || frames < FramesIn(kShortestProposedMs, rate_hz_) ||
+        frames > FramesIn(kLongestProposedMs, rate_hz_))
+      return;
+    for (Frame frame = run_begin; frame < run_end; ++frame) {
+      Outcome& outcome = solution_.outcomes[frame];
+      const float lost = net.correction[frame];
+      if (lost == 0 || (outcome != Outcome::kOpen && outcome != Outcome::kProposed)) continue;
+      solution_.estimate[frame] = Clamp(waveform.samples[frame] + lost, mark, damage.bounds[frame]);
+      outcome = Outcome::kProposed;
+    }
+  });
+}
+
+void SolveStage::Reset() {
+  solution_.estimate.Reset();
+  solution_.outcomes.Reset();
+  solution_.trust = {};
+  marks_.Reset();
+}
+
+}  // namespace fsedeclip

@@ -1,0 +1,1 @@
+core_sources += files('unwrap_stage.cpp', 'wrap_search.cpp')

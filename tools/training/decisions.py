@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Fits the library's three decisions to the figures that it reports itself.
+
+Each decision changes what the library sees next, so it is built anew between the passes.
+"""
+import subprocess
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from . import flat_proof
+from .alarm import fit_alarm, found_share, set_bar
+from .dice import Dice, Wave
+from .examples import Mix
+from .packages import Source
+from .perceptron import write_rows
+from .recordings import Recordings
+from .shares import fit_shares, share_rows
+from .stage_dump import MODULE, Library
+from .streams import (Stream, drawn_streams, flat_streams, mastered_streams, played_streams,
+                      repaired_once)
+from .verdict import verdict_rows
+
+PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
+SHARD_STREAMS = 1000  # For the proof.
+# A shard for the verdict has so many groups of mixed and of clean examples, and other streams.
+MIXED_GROUPS, CLEAN_GROUPS = 3, 6
+MIXED, CLEAN = Mix(clean=0.15, heavy=0.15, undone_low_cuts=0), Mix(clean=1, undone_low_cuts=0)
+PLAYED_STREAMS, MASTERED_STREAMS, FLAT_STREAMS = 40, 8, 50
+ALARM_COST, ALARM_SHARE = 10, 0.005  # The share is of the drawn clean streams.
+
+
+@dataclass
+class Findings:
+    """Rows for the fits, by stream."""
+
+    drawn_clean: list[Wave] = field(default_factory=list)
+    other_clean: list[Wave] = field(default_factory=list)
+    damaged: list[Wave] = field(default_factory=list)
+    shares: list[Wave] = field(default_factory=list)
+
+    def add(self, other: "Findings") -> None:
+        for name, rows in vars(other).items():
+            getattr(self, name).extend(rows)
+
+
+@dataclass(frozen=True)
+class Decisions:
+    root: Path
+    build: Path
+    sources: list[Source]
+    cache: Path
+    seed: int
+    shards: int
+
+    def prepare(self, stage: int, shard: int) -> tuple[Dice, Recordings, Library]:
+        return (Dice(np.random.default_rng([self.seed, stage, shard])),
+                Recordings(self.sources, self.cache), Library(self.build))
+
+    def proof_shard(self, shard: int) -> tuple[list[Wave], list[Wave]]:
+        return flat_proof.collect(*self.prepare(2, shard), SHARD_STREAMS)
+
+    def verdict_shard(self, shard: int) -> Findings:
+        dice, recordings, library = self.prepare(3, shard)
+        found = Findings()
+
+        def listen(stream: Stream, clean: list[Wave]) -> Wave:
+            mixes = bool(stream.lost.any())
+            settings = f"lookahead={stream.lookahead_ms}"
+            dump = library.run(stream.audio, stream.rate_hz, settings, mixes)
+            clean_parts, damaged_parts = verdict_rows(stream, dump)
+            clean += clean_parts
+            found.damaged += damaged_parts
+            found.shares += [share_rows(stream, dump)] if mixes else []
+            return dump.output
+
+        for stream in drawn_streams(dice, recordings, MIXED_GROUPS, MIXED):
+            if again := repaired_once(stream, listen(stream, found.other_clean)):
+                listen(again, found.other_clean)
+        for stream in drawn_streams(dice, recordings, CLEAN_GROUPS, CLEAN):
+            listen(stream, found.drawn_clean)
+        for stream in [*played_streams(dice, recordings, PLAYED_STREAMS),
+                       *mastered_streams(dice, recordings, MASTERED_STREAMS),
+                       *flat_streams(dice, recordings, FLAT_STREAMS)]:
+            listen(stream, found.other_clean)
+        return found
+
+    def collect(self, work: Callable[[int], Any], shards: range) -> list[Any]:
+        """In new processes, since one cannot load a library again once it has changed."""
+        subprocess.run(["ninja", "-C", self.build, MODULE], check=True, stdout=subprocess.DEVNULL)
+        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+            return list(pool.map(work, shards))
+
+    def fit_proof(self) -> None:
+        write_rows(self.root / PROOF, [])
+        shards = self.collect(self.proof_shard, range(self.shards))
+        clean, damaged = ([rows for shard in shards for rows in shard[index]] for index in (0, 1))
+        flat_proof.fit_proof(clean, damaged).write(self.root / PROOF)
+
+    def fit_verdict_and_shares(self) -> None:
+        """With no verdict the library suspects everything and proves nothing, which gives a first
+        one. The later passes see what a proof brings about, their own false alarms included."""
+        write_rows(self.root / VERDICT, [])
+        write_rows(self.root / SHARES, [])
+        found = Findings()
+        first = 0
+        for count in (self.shards // 4, self.shards // 2, self.shards):
+            latest = Findings()
+            for shard in self.collect(self.verdict_shard, range(first, first + count)):
+                latest.add(shard)
+            first += count
+            held_out = latest.drawn_clean[::2]  # To set the bar.
+            del latest.drawn_clean[::2]
+            found.add(latest)
+            model = fit_alarm(found.drawn_clean + found.other_clean, found.damaged, ALARM_COST)
+            bar = set_bar(model, held_out, ALARM_SHARE)
+            print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found")
+            model.write(self.root / VERDICT)
+            fit_shares(latest.shares).write(self.root / SHARES)
+
+    def fit(self, names: list[str]) -> None:
+        torch.set_num_threads(1)
+        torch.manual_seed(self.seed)
+        if "proof" in names:
+            self.fit_proof()
+        if "verdict" in names:
+            self.fit_verdict_and_shares()

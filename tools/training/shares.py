@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Fits the shares in which the solver's and the network's estimates go out."""
+import numpy as np
+import torch
+from scipy import fft
+from torch import Tensor
+
+from .dice import Wave
+from .perceptron import Perceptron, Rows, sum_by_stream
+from .stage_dump import Dump
+from .streams import Stream
+
+# As in lib/low_cut/ladder.h and lib/repair/mix.cpp.
+LADDER_HZ = (50, 50, 14, 14, 4, 4)
+LARGEST_SHARE = 1.25
+
+PARTS = ("solver_low", "solver_high", "network")
+NOISE_FLOOR = 5e-5  # Of the audio's energy: smaller errors earn nothing more.
+BATCH_ROWS = 4000
+TERMS = 13  # Of a row's error: nine products of parts, three with the loss, and a constant.
+
+
+def through_low_cut(signals: Wave, weights: Wave, rate_hz: int) -> Wave:
+    size = fft.next_fast_len(signals.shape[1] + rate_hz // 8, real=True)
+    step = np.exp(2j * np.pi * fft.rfftfreq(size)) - 1
+    gains = -np.expm1(-2 * np.pi * np.array(LADDER_HZ)[:, None] / rate_hz)
+    undoing = 1 + weights @ np.cumprod(gains / (step + gains), 0)
+    return np.asarray(fft.irfft(fft.rfft(signals, size) / undoing, size)[:, :signals.shape[1]])
+
+
+def share_rows(stream: Stream, dump: Dump) -> Wave:
+    """For each step that mixed, the terms of its error in the shares, and its figures.
+
+    The errors of a stream add up to 1 if nothing is repaired.
+    """
+    if not len(dump.mixes):
+        return np.zeros((0, 0))
+    parts = np.array([dump.frames[name] for name in PARTS])
+    filtered = dump.mix_low_cuts.any(1)
+    versions = [parts, parts]
+    if filtered.any():
+        typical = dump.mix_low_cuts[filtered][filtered.sum() // 2]
+        versions[1] = through_low_cut(parts, typical, stream.rate_hz)
+
+    terms = np.zeros((len(dump.mixes), TERMS))
+    left = stream.lost - (dump.output - stream.audio)
+    for row, (begin, end), is_filtered in zip(terms, dump.mixes[:, :2].astype(int), filtered):
+        own, lost = versions[int(is_filtered)][:, begin:end], stream.lost[begin:end]
+        row[:] = *(own @ own.T).ravel(), *(-2 * own @ lost), lost @ lost
+        left[begin:end] = 0
+    floor = NOISE_FLOOR * (stream.audio @ stream.audio)
+    terms[0, -1] += left @ left + floor
+    return np.column_stack([terms / (stream.lost @ stream.lost + floor), dump.mixes[:, 2:]])
+
+
+def errors_db(shares: Tensor, rows: Tensor, stream: Tensor) -> Tensor:
+    pairs = (shares[:, :, None] * shares[:, None]).flatten(1)
+    errors = (pairs * rows[:, :9]).sum(1) + (shares * rows[:, 9:12]).sum(1) + rows[:, 12]
+    return 10 * torch.log10(sum_by_stream(errors, stream).clamp(min=1e-5))
+
+
+def fit_shares(streams: list[Wave]) -> Perceptron:
+    rows = Rows(streams)
+    model = Perceptron(rows.values[:, TERMS:].numpy(), len(PARTS))
+
+    def errors(values: Tensor, stream: Tensor) -> Tensor:
+        return errors_db(LARGEST_SHARE * model(values[:, TERMS:]).sigmoid(), values, stream)
+
+    def loss() -> Tensor:
+        drawn = errors(*rows.draw(BATCH_ROWS))
+        return (drawn + drawn.clamp(min=0)).mean()  # Harm counts twice.
+
+    model.fit(loss)
+    values, stream = rows.all()
+    alone = [errors_db(torch.tensor(shares).expand(len(values), -1), values, stream).mean()
+             for shares in ([1.0, 1, 0], [0.0, 0, 1])]
+    print(f"shares: gain {-errors(values, stream).mean():.2f} dB; "
+          f"the solver alone {-alone[0]:.2f}, the network alone {-alone[1]:.2f}")
+    return model
