@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from .decisions import Decisions
-from .export import write_reference, write_weights
+from .export import write_reference
 from .fit import Run, fit
 from .packages import TRAINING, Source
 from .recordings import Recordings
@@ -33,7 +33,8 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument("--build", type=Path, default=ROOT / "build", help="as tools/test made it")
         return sub
 
-    sub = command("networks", "Trains the networks. Run it again to resume.")
+    sub = command("networks", "Trains the networks further, from the checkpoint or else from the "
+                  "library's weights. Delete lib/network/weights.json to start afresh.")
     sub.add_argument("--rounds", type=int, default=165,
                      help=f"each takes three minutes of one core; {SHOW_DEFAULT}")
     sub = command("decisions", "Fits the proof, the verdict and the shares to the built library.")
@@ -55,7 +56,7 @@ def main() -> None:
         decisions = Decisions(ROOT, args.build, sources, args.cache, args.seed, args.shards)
         decisions.fit([args.only] if args.only else ["proof", "verdict"])
         return
-    networks = fit(Run(sources, args.cache, args.seed, args.rounds)).averaged
-    write_weights(networks, ROOT / "lib/network/weights.bin")
-    write_reference(networks, ROOT / "tests/lib/stages/reference.txt")
+    trainer = fit(Run(sources, args.cache, args.seed, args.rounds, ROOT / "lib/network/weights.bin"))
+    trainer.export()
+    write_reference(trainer.averaged, ROOT / "tests/lib/stages/reference.txt")
     print("The decisions depend on the networks: run `tools/train decisions` next.")

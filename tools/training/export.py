@@ -20,7 +20,7 @@ REFERENCE_TICKS = 80
 
 def arranged(networks: Networks, layer: Layer) -> tuple[Tensor, Tensor]:
     """A layer's weights and biases, with the inputs and outputs in the library's order."""
-    weight, bias = layer.weight.detach(), layer.bias.detach()
+    weight, bias = layer.weight, layer.bias
     if layer in (networks.gate.first, networks.declip.first):  # A row goes feature by feature.
         weight = weight.reshape(len(weight), -1, ROW, FEATURES).transpose(2, 3).flatten(1)
     elif layer in networks.gate.modules():
@@ -33,15 +33,35 @@ def arranged(networks: Networks, layer: Layer) -> tuple[Tensor, Tensor]:
     return functional.pad(weight, (0, 0, 0, padding)), functional.pad(bias, (0, padding))
 
 
-def write_weights(networks: Networks, path: Path) -> None:
-    """The layers in the order of model.py, as little-endian integers of 16 bits."""
+def packed(networks: Networks) -> Tensor:
+    """The layers in the order of model.py, in the library's units."""
     parts = []
     for layer in networks.modules():
         if isinstance(layer, Layer):
             for weight, bias in zip(*(x.split(COLUMNS) for x in arranged(networks, layer))):
                 pairs = weight.reshape(COLUMNS, -1, 2).transpose(0, 1)
                 parts += [WEIGHT_UNIT * pairs.flatten(), ACTIVATION_UNIT * bias]
-    values = torch.cat(parts).round()
+    return torch.cat(parts)
+
+
+def read_weights(path: Path) -> Networks:
+    """The inverse of write_weights(). Packing only moves and scales values, so its gradient takes
+    each back to its place."""
+    networks = Networks()
+    parameters, values = list(networks.parameters()), packed(networks)
+    stored = torch.from_numpy(np.fromfile(path, "<i2").astype(np.float32))
+    if stored.shape != values.shape:
+        raise SystemExit(f"{path} holds networks of another shape.")
+    moved, units = (torch.autograd.grad(values, parameters, seed, retain_graph=True)
+                    for seed in (stored, torch.ones_like(stored)))
+    for parameter, value, scale in zip(parameters, moved, units):
+        parameter.data = value / scale**2
+    return networks
+
+
+def write_weights(networks: Networks, path: Path) -> None:
+    """As little-endian integers of 16 bits."""
+    values = packed(networks).detach().round()
     if values.abs().max() > 32767:
         raise SystemExit("A weight is too large for 16 bits.")
     path.write_bytes(values.numpy().astype("<i2").tobytes())

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Trains the networks. A round depends only on the seed, its number and the last checkpoint."""
 import copy
+import json
 import multiprocessing
 import os
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ import torch
 from .batches import batch_of, draw_clean_crops, draw_examples, mine
 from .dice import Dice, Wave
 from .examples import Mix
+from .export import read_weights, write_weights
 from .loss import Terms, losses
 from .model import Networks
 from .optimiser import Optimiser
@@ -43,6 +45,12 @@ class Run:
     cache: Path
     seed: int
     rounds: int
+    weights: Path  # The library's. A run without a checkpoint goes on from them, if they exist.
+
+    @property
+    def progress(self) -> Path:
+        """Says how far the weights were trained."""
+        return self.weights.with_suffix(".json")
 
     def draw(self, number: int) -> tuple[Wave, Wave, float]:
         """A round's examples and clean crops, and the seconds that they took."""
@@ -62,10 +70,11 @@ class Trainer:
         torch.set_flush_denormal(True)
         torch.manual_seed(run.seed)
         self.run, self.checkpoint = run, run.cache / "checkpoint.pt"
-        self.networks = Networks()
+        self.networks = read_weights(run.weights) if run.progress.exists() else Networks()
         self.averaged = copy.deepcopy(self.networks)  # These are the weights that are kept.
         self.optimiser = Optimiser(self.networks)
         self.rounds, self.cpu_seconds = 0, 0.0
+        self.first_round = 0  # Of the optimiser, whose rate rises from there.
         if self.checkpoint.exists():
             saved = torch.load(self.checkpoint)
             self.networks.load_state_dict(saved["networks"])
@@ -73,13 +82,24 @@ class Trainer:
             self.optimiser.adam.load_state_dict(saved["adam"])
             self.optimiser.momenta = saved["momenta"]
             self.rounds, self.cpu_seconds = saved["rounds"], saved["cpu_seconds"]
+            self.first_round = saved["first_round"]
+        elif run.progress.exists():
+            saved = json.loads(run.progress.read_text())
+            self.first_round = self.rounds = saved["rounds"]
+            self.cpu_seconds = saved["cpu_seconds"]
 
     def save(self) -> None:
         partial = self.checkpoint.with_suffix(".partial")
         torch.save({"networks": self.networks.state_dict(), "averaged": self.averaged.state_dict(),
                     "adam": self.optimiser.adam.state_dict(), "momenta": self.optimiser.momenta,
-                    "rounds": self.rounds, "cpu_seconds": self.cpu_seconds}, partial)
+                    "rounds": self.rounds, "cpu_seconds": self.cpu_seconds,
+                    "first_round": self.first_round}, partial)
         partial.replace(self.checkpoint)
+
+    def export(self) -> None:
+        write_weights(self.averaged, self.run.weights)
+        progress = {"rounds": self.rounds, "cpu_seconds": round(self.cpu_seconds)}
+        self.run.progress.write_text(json.dumps(progress) + "\n")
 
     def learn(self, examples: Wave, clean_crops: Wave) -> Terms:
         """Takes one round of steps, and returns the means of its losses."""
@@ -95,9 +115,9 @@ class Trainer:
             terms.total().backward()
             torch.nn.utils.clip_grad_norm_(self.networks.declip.parameters(), 10,
                                            error_if_nonfinite=True)
+            risen = (step + 1 - self.first_round * ROUND_STEPS) / WARM_UP_STEPS
             left = 1 - step / (self.run.rounds * ROUND_STEPS)
-            self.optimiser.step(LEARNING_RATE * min((step + 1) / WARM_UP_STEPS, 1,
-                                                    left / DECAY_SHARE))
+            self.optimiser.step(LEARNING_RATE * min(risen, 1) * min(left / DECAY_SHARE, 1))
             with torch.no_grad():
                 for mean, now in zip(self.averaged.parameters(), self.networks.parameters()):
                     mean.lerp_(now, 1 / min(step + 1, AVERAGED_STEPS))
