@@ -18,10 +18,10 @@ constexpr FittedModel<Evidence::kFigures, 1> kVerdict{{
 }};
 
 constexpr float kOddsPerSensitivity = 8;
-constexpr float kLapsedOdds = -5;
-constexpr float kSuspectedOdds = -6;
+constexpr float kLapsedOdds = -7;
+constexpr float kSuspectedOdds = -8;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
-constexpr float kCertainOdds = 0;
+constexpr float kCertainOdds = -4;
 // Without a look for this long, all is forgotten.
 constexpr Tick kMemoryTicks = 10000;
 
@@ -62,19 +62,21 @@ void DamageFinder::Add(const Look& look, const Context& context) {
   const bool has_plateaus =
       look.plateaus.Any(look.rate.FrameOf(look.begin), look.rate.FrameOf(look.end));
   if (is_suspect && !has_plateaus) FitLowCut(look, context);
-  if (is_suspect) FitCurves(look, context.waveform);
+  if (has_plateaus && model_.verdict != Verdict::kProven) confirmed_end_ = 0;
+  if (is_suspect) FitCurves(look);
   Decide(look, context.sensitivity);
 }
 
 DamageModel DamageFinder::ModelAt(Tick now) const {
   DamageModel model = model_;
-  if (model.verdict == Verdict::kProven && now < confirmed_end_) model.low_cut = low_cut_.weights;
+  // Even before a proof, since the tops behind the right filter are the best evidence.
+  if (now < confirmed_end_) model.low_cut = low_cut_.weights;
   return model;
 }
 
 void DamageFinder::FitLowCut(const Look& look, const Context& context) {
   ladder_end_ = now_ + kLadderTicks;
-  if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, context.waveform, context.low_cuts))
+  if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, look.waveform, context.low_cuts))
     return;
   fitted_end_ = now_ + kTicksPerFit;
   const std::size_t before = low_cut_fit_.chosen();
@@ -84,11 +86,11 @@ void DamageFinder::FitLowCut(const Look& look, const Context& context) {
   if (low_cut_fit_.chosen() != before) low_cut_ = context.low_cuts.list[low_cut_fit_.chosen()];
 }
 
-void DamageFinder::FitCurves(const Look& look, const Waveform& waveform) {
+void DamageFinder::FitCurves(const Look& look) {
   const Frame end = look.rate.FrameOf(look.end);
   const Frame frames =
       std::min<Frame>(FramesIn(kCurveBlockMs, look.rate.rate_hz), kMostCurveFrames);
-  const std::span<const float> block = waveform.samples.Span(end - frames, end);
+  const std::span<const float> block = look.waveform.samples.Span(end - frames, end);
   const Extremes extremes = ExtremesOf(block);
   std::array<bool, 2> is_flat{};
   look.plateaus.ForEachRun(end - frames, end, [&](Frame begin, Frame) {
@@ -108,7 +110,7 @@ void DamageFinder::FitCurves(const Look& look, const Waveform& waveform) {
 void DamageFinder::Decide(const Look& look, float sensitivity) {
   model_.curves = {curve_fits_[0].curve(), curve_fits_[1].curve()};
   model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
-  figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(), look.rate.rate_hz);
+  figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(), now_ < confirmed_end_ ? low_cut_.corner_hz : 0, look.rate.rate_hz);
   model_.log_odds = kVerdict(figures_)[0] + kOddsPerSensitivity * (sensitivity - 0.5F);
   if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : 0)) {
     model_.verdict = Verdict::kProven;

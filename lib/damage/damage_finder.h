@@ -19,7 +19,6 @@ class DamageFinder {
  public:
   // What it reads but does not own.
   struct Context {
-    const Waveform& waveform;
     ClearingMeter& meter;
     const LowCuts& low_cuts;
     const LowCuts::Values& all_channels;  // The sum of their scores for each low cut.
@@ -48,7 +47,7 @@ class DamageFinder {
 
  private:
   void FitLowCut(const Look& look, const Context& context);
-  void FitCurves(const Look& look, const Waveform& waveform);
+  void FitCurves(const Look& look);
   void Decide(const Look& look, float sensitivity);
 
   DamageModel model_;

@@ -91,7 +91,7 @@ void DamageStage::Judge(const Records& records, const Step& step,
   judged_end_ = std::max(judged_end_, net.awake_begin);
   for (; judged_end_ + Look::kTicks <= end; judged_end_ += Look::kTicks) {
     finder_.Age(judged_end_);
-    finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks,
+    finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks, records.waveform,
                  judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
                 context);
   }

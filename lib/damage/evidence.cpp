@@ -74,18 +74,20 @@ void Evidence::AddTops(const Look& look, float scale, std::array<ClipLevel, 2>& 
     const float lost = net.lost[sample];
     losses[SideOf(lost)][odds > -kErasedOdds ? 1 : 0] += lost * lost;
     if (odds <= 0) {
-      if (top_samples_ == 0) continue;
-      const float length = std::log(static_cast<float>(top_samples_));
+      if (top_.samples == 0) continue;
+      const float length = std::log(static_cast<float>(top_.samples));
       sums[kTops] += 1;
       sums[kTopLength] += length;
       sums[kTopLengthSquared] += length * length;
-      top_samples_ = 0;
+      sums[top_.has_plateau ? kFlatTopEnergy : kRoughTopEnergy] += scale * top_.loss;
+      top_ = {};
       continue;
     }
-    ++top_samples_;
+    ++top_.samples;
+    top_.loss += lost * lost;
+    top_.has_plateau |=
+        look.plateaus.Any(look.rate.FrameOf(sample), look.rate.FrameOf(sample + 1) + 1);
     sums[kErased] += 1;
-    if (look.plateaus[look.rate.FrameOf(sample)] != Mark::kValid)
-      sums[kMarkedEnergy] += scale * lost * lost;
     if (odds > kErasedOdds && std::abs(lost) > kLeastLoss * peak_) {
       levels[SideOf(lost)].Add(std::copysign(1.0F, lost) * net.audio[sample]);
     }
@@ -94,25 +96,33 @@ void Evidence::AddTops(const Look& look, float scale, std::array<ClipLevel, 2>& 
     levels[side].AddLosses(losses[side][1], losses[side][0]);
 }
 
-// Clipped samples pile up on their level, and none lie far above it.
+// Clipped samples pile up on their level, and none lie far above it. Those on plateaus are counted
+// apart, so that flat clipping alone leaves no pile.
 void Evidence::AddPile(const Look& look, const std::array<ClipLevel, 2>& levels, Sums& sums) {
+  const Frame begin = look.rate.FrameOf(look.begin);
+  const Frame end = look.rate.FrameOf(look.end);
+  const float per_frame = static_cast<float>(kNetRateHz) / static_cast<float>(look.rate.rate_hz);
+  sums[kOnPlateaus] = look.plateaus.ClippedShare(begin, end) * Look::kTicks * kTickSamples;
+  const std::span<const float> samples = look.waveform.samples.Span(begin, end);
+  const Mark* const marks = look.plateaus.ring().At(begin);
   for (std::size_t side = 0; side < 2; ++side) {
     const float level = levels[side].level();
     if (levels[side].spread() >= 1 || levels[side].loss() < levels[1 - side].loss() / 10) continue;
     const float per_band = 1 / (kBandDepth * std::abs(level));
     std::array<int, 5> deeper{};  // Samples that are no deeper than each bound.
-    for (const float sample : look.net.audio.Span(look.begin, look.end)) {
-      const float bands = (level - SignOfSide(side) * sample) * per_band;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      const float depth = level - SignOfSide(side) * samples[i];
+      const float bands = marks[i] == Mark::kValid ? depth * per_band : 1 / kBandDepth;
       deeper[0] += static_cast<int>(bands < -5);
       deeper[1] += static_cast<int>(bands < -1);
       deeper[2] += static_cast<int>(bands < 1);
       deeper[3] += static_cast<int>(bands < 5);
       deeper[4] += static_cast<int>(bands < 15);
     }
-    sums[kAboveLevel] += static_cast<float>(deeper[0]);
-    sums[kOnLevel] += static_cast<float>(deeper[2] - deeper[1]);
-    sums[kNearLevel] += static_cast<float>(deeper[3] - deeper[2]);
-    sums[kUnderLevel] += static_cast<float>(deeper[4] - deeper[3]);
+    sums[kAboveLevel] += per_frame * static_cast<float>(deeper[0]);
+    sums[kOnLevel] += per_frame * static_cast<float>(deeper[2] - deeper[1]);
+    sums[kNearLevel] += per_frame * static_cast<float>(deeper[3] - deeper[2]);
+    sums[kUnderLevel] += per_frame * static_cast<float>(deeper[4] - deeper[3]);
   }
 }
 
@@ -142,7 +152,7 @@ float Evidence::clearing_nats() const {
 }
 
 Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_gain_nats,
-                                      int rate_hz) const {
+ float undone_hz, int rate_hz) const {
   const std::array<ClipLevel, 2>& levels = model.sides;
   const bool lower_leads = levels[1].loss() > levels[0].loss();
   const ClipLevel& leading = levels[lower_leads ? 1 : 0];
@@ -159,6 +169,7 @@ Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_ga
       LogRatio(peak_, height, slack),
       LogRatio(held_peak_, height, slack),
       low_cut_gain_nats,
+      std::log1p(undone_hz / 10),
       std::log(static_cast<float>(std::min(rate_hz, 48000)) / kNetRateHz),
       std::sqrt(model.curve_nats),
   };
@@ -173,13 +184,15 @@ Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_ga
         std::log1p(sum[kNovelOdds]),
         LogRatio(sum[kLostEnergy], sum[kAudioEnergy], 1e-4F * sum[kAudioEnergy] + kTiny),
         LogRatio(sum[kLostEnergy], sum[kErrorEnergy], kTiny),
-        Ratio(sum[kMarkedEnergy], sum[kLostEnergy]),
+        std::sqrt(1 - Ratio(sum[kFlatTopEnergy], sum[kFlatTopEnergy] + sum[kRoughTopEnergy])),
+        std::log1p(sum[kOnPlateaus]),
         Ratio(sum[kErased], sum[kSuspicion] * Look::kTicks * kTickSamples),
         length,
         std::sqrt(std::max(Ratio(sum[kTopLengthSquared], sum[kTops]) - length * length, 0.0F)),
         LogRatio(sum[kOnLevel], sum[kNearLevel] / 2, 4),
         LogRatio(sum[kOnLevel] + sum[kNearLevel], 0.6F * sum[kUnderLevel], 4),
         LogRatio(sum[kAboveLevel], sum[kOnLevel] + sum[kNearLevel], 2),
+        LogRatio(sum[kOnLevel] + sum[kNearLevel], 4 * sum[kTops], 2),
         Ratio(sum[kClearing], sum[kChange]),
         Ratio(sum[kNovelty], sum[kChange]),
         Ratio(sum[kVoiceOdds], sum[kSuspicion]),

@@ -8,6 +8,7 @@
 #include "core/marks.h"
 #include "damage/clearing.h"
 #include "damage/damage.h"
+#include "low_cut/waveform.h"
 #include "network/net_output.h"
 #include "network/net_rate.h"
 
@@ -21,6 +22,7 @@ struct Look {
   const NetRate& rate;
   const RingBuffer<float>& unwrapped;  // The audio at the stream's rate, before any filter.
   const Marks& plateaus;
+  const Waveform& waveform;
   Frame begin;  // In samples at the networks' rate.
   Frame end;
 };
@@ -29,15 +31,15 @@ struct Look {
 // opinion: what the figures mean is left to the fitted verdict. Never allocates.
 class Evidence {
  public:
-  static constexpr std::size_t kFiguresPerMemory = 18;
-  static constexpr std::size_t kFigures = 2 * kFiguresPerMemory + 11;
+  static constexpr std::size_t kFiguresPerMemory = 20;
+  static constexpr std::size_t kFigures = 2 * kFiguresPerMemory + 12;
   using Figures = std::array<float, kFigures>;
 
   // Also tells `levels` of the tops.
   void Add(const Look& look, ClearingMeter& meter, std::array<ClipLevel, 2>& levels);
   void Age(float milliseconds);
 
-  [[nodiscard]] Figures Summarise(const DamageModel& model, float low_cut_gain_nats,
+  [[nodiscard]] Figures Summarise(const DamageModel& model, float low_cut_gain_nats, float undone_hz,
                                   int rate_hz) const;
   // The weighted mean of the recent clearing, in nats.
   [[nodiscard]] float clearing_nats() const;
@@ -56,12 +58,14 @@ class Evidence {
     kAudioEnergy,
     kLostEnergy,
     kErrorEnergy,   // That the network expects.
-    kMarkedEnergy,  // What was lost on known plateaus.
+    kFlatTopEnergy,  // What was lost on tops with a plateau,
+    kRoughTopEnergy,  // and on the others.
     kErased,        // Samples.
     kTops,
     kTopLength,  // Logarithms.
     kTopLengthSquared,
-    kOnLevel,  // Samples, by their depth under the level.
+    kOnPlateaus,  // Samples.
+    kOnLevel,  // The other samples, by their depth under the level.
     kNearLevel,
     kUnderLevel,
     kAboveLevel,
@@ -82,7 +86,11 @@ class Evidence {
   float held_peak_ = 0;  // Of the last seconds.
   float novelty_ = 1;
   std::array<float, ClearingMeter::kBands> band_nats_{};
-  Frame top_samples_ = 0;  // Of the top that is open.
+  struct OpenTop {
+    Frame samples = 0;
+    float loss = 0;
+    bool has_plateau = false;
+  } top_;
 };
 
 }  // namespace fsedeclip

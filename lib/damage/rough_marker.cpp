@@ -16,10 +16,9 @@ constexpr Tick kTicksAfterHurt = 4;
 constexpr Tick kTicksBeforeHurt = 2;
 
 // The log-odds from which a sample counts as erased. One missed sample pins a whole top down, so
-// they are low. On a sharp level the network only has to not object; off it, it has to be sure.
+// they are low. On a sharp level the network only has to not object.
 constexpr float kErasedOdds = -1;
 constexpr float kOnLevelOdds = -6;
-constexpr float kOffLevelOdds = 1.5F;
 constexpr float kClearMargins = 6;  // A sample this far above the level is not on it.
 // How far a bound lies inside its sample: in margins on a sharp level, and else in levels.
 constexpr float kBoundMargins = 0.3F;
@@ -84,8 +83,7 @@ class Marker {
     }
     if (odds >= kErasedOdds) {
       const float sign = SignOfTop(frame);
-      const bool is_sharp = margins_[SideOf(sign)] > 0;
-      if (is_hurt_[SideOf(sign)] && (!is_sharp || (odds >= kOffLevelOdds && sign * lost > 0))) {
+      if (is_hurt_[SideOf(sign)]) {
         // After a filter, part of a top may have been lower than it is now.
         return MarkClipped(frame, sign,
                            kBoundSlack * height_ - kSinkingSlack * std::min(sign * lost, 0.0F));

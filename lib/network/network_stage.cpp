@@ -26,7 +26,7 @@ constexpr Tick kWarmUpTicks = 24;
 constexpr Tick kLeadTicks = 8;
 constexpr Tick kTrailTicks = 16;
 // The decoder looks further ahead than this, but little changes after it.
-constexpr Tick kRevisedTicks = 8;
+constexpr Tick kRevisedTicks = 5;
 // While only the verdict waits, the decoder runs no more often than this.
 constexpr Tick kUnhurriedTicks = 12;
 
@@ -38,12 +38,15 @@ constexpr Tick kHeavyTicks = 25;
 // gate's bar rises from the first log-odds to the second, which plain clipping still clears.
 constexpr float kBudgetShare = 0.02F;
 constexpr float kBudgetTicks = 120;
-constexpr float kFreshGateOdds = -0.5F;
+constexpr float kFreshGateOdds = -1.2F;
 constexpr float kSpentGateOdds = 2.5F;
 constexpr float kProvenGateOdds = -2.5F;
-// Plateaus clear any bar, so the ticks this near to one get only this share of the budget.
-constexpr Tick kExplainedTicks = 8;
-constexpr float kSparedShare = 0.3F;
+// Plateaus clear any bar, and may hide rough clipping. So among them the search earns this share
+// instead, and rests while it is in debt.
+constexpr float kFlatBudgetShare = 0.06F;
+// What was spent on quieter audio says little of a new peak, and is given back. Peaks count as new
+// again after about this long.
+constexpr float kLoudestTicks = 20000;
 
 }  // namespace
 
@@ -58,7 +61,6 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
   output_.correction.ExtendWith(step.end - step.new_begin, 0);
   output_.revised_begin = step.end;
   const Tick before = std::exchange(now_, rate_->down.OutputEnd(step.end) / kTickSamples);
-  spent_ticks_ = std::max(spent_ticks_ - kBudgetShare * static_cast<float>(now_ - before), 0.0F);
   if (waveform.revised_begin < step.new_begin) {
     input_.Forget(rate_->TickOf(waveform.revised_begin));
     must_restart_ |= rate_->TickOf(waveform.revised_begin) < net_.end();
@@ -71,14 +73,17 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
   }
   const float flat_share =
       plateaus.ClippedShare(step.end - FramesIn(kHeavyTicks, rate_->rate_hz), step.end);
+  Earn(static_cast<float>(now_ - before), peak, flat_share > 0);
   if (demand.helps_solver && flat_share >= kHeavyShare) {
     Want(std::max(now_ - kHeavyTicks, rate_->TickOf(step.due_begin) + kLeadTicks),
          now_ + kTrailTicks);
     heavy_end_ = wanted_end_;
   }
   const bool is_heavy = before < heavy_end_;
-  if (!is_heavy && before < std::min(now_, loud_end_) && demand.search != Search::kNone) {
-    AskGate(waveform, plateaus, before, demand.search);
+  const bool is_overdrawn =
+      demand.search == Search::kRoutine && flat_share > 0 && spent_ticks_ > kBudgetTicks;
+  if (!is_heavy && !is_overdrawn && before < std::min(now_, loud_end_) && demand.search != Search::kNone) {
+    AskGate(waveform, before, demand.search);
   }
 
   is_urgent_ = is_heavy || demand.search == Search::kProven;
@@ -87,13 +92,18 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
          now_ - std::max(net_.end(), wanted_begin_) >= (is_urgent_ ? 1 : kUnhurriedTicks);
 }
 
+void NetworkStage::Earn(float ticks, float peak, bool has_plateaus) {
+  loudest_ *= 1 - ticks / kLoudestTicks;
+  if (peak > loudest_) spent_ticks_ *= std::exchange(loudest_, peak) / peak;
+  spent_ticks_ = std::max(spent_ticks_ - ticks * (has_plateaus ? kFlatBudgetShare : kBudgetShare), 0.0F);
+}
+
 void NetworkStage::Want(Tick begin, Tick end) {
   if (wanted_end_ <= net_.end()) wanted_begin_ = std::max<Tick>(begin - kLeadTicks, 0);
   wanted_end_ = std::max(wanted_end_, end + kTrailTicks);
 }
 
-void NetworkStage::AskGate(const Waveform& waveform, const Marks& plateaus, Tick begin,
-                           Search search) {
+void NetworkStage::AskGate(const Waveform& waveform, Tick begin, Search search) {
   const Tick warm_up = std::max<Tick>(begin - kGateWarmUpTicks, 0);
   if (gate_.end() < warm_up) gate_.Restart(warm_up);
   const Tick first = gate_.end();
@@ -102,16 +112,11 @@ void NetworkStage::AskGate(const Waveform& waveform, const Marks& plateaus, Tick
   std::copy(input_.Features(first), input_.Features(now_), gate_.At(0, first));
   gate_.ComputeAll(first, now_);
 
-  const float spent = search == Search::kRoutine ? spent_ticks_ / kBudgetTicks : 0;
+  const float spent = search == Search::kRoutine ? std::min(spent_ticks_ / kBudgetTicks, 1.0F) : 0;
   const float bar = search == Search::kProven ? kProvenGateOdds
                                               : std::lerp(kFreshGateOdds, kSpentGateOdds, spent);
-  const auto is_explained = [&](Tick tick) {
-    return plateaus.Any(rate_->FrameOf(std::max<Tick>(tick - kExplainedTicks, 0) * kTickSamples),
-                        rate_->FrameOf(std::min(tick + kExplainedTicks, now_) * kTickSamples));
-  };
   for (Tick tick = begin; tick < now_; ++tick) {
-    if (LogOddsOf(*gate_.Output(tick)) >= bar && (spent < kSparedShare || !is_explained(tick)))
-      Want(tick, tick + 1);
+    if (LogOddsOf(*gate_.Output(tick)) >= bar) Want(tick, tick + 1);
   }
 }
 
@@ -126,7 +131,7 @@ void NetworkStage::Run(const Waveform& waveform, const Step& step) {
     net_.Restart(std::max<Tick>(begin - kWarmUpTicks, 0));
   }
   if (is_charged_) {
-    spent_ticks_ = std::min(spent_ticks_ + static_cast<float>(now_ - net_.end()), kBudgetTicks);
+    spent_ticks_ = std::min(spent_ticks_ + static_cast<float>(now_ - net_.end()), 2 * kBudgetTicks);
   }
   if (begin > done) output_.awake_begin = begin;
   input_.Hear(waveform.samples, rate_->down, std::min(begin, net_.end()), now_);
@@ -146,7 +151,7 @@ void NetworkStage::Reset() {
   recent_peak_.Reset();
   now_ = loud_end_ = wanted_begin_ = wanted_end_ = heavy_end_ = 0;
   must_restart_ = false;
-  spent_ticks_ = 0;
+  spent_ticks_ = loudest_ = 0;
 }
 
 }  // namespace fsedeclip

@@ -42,8 +42,9 @@ class NetworkStage {
   [[nodiscard]] const NetOutput& output() const { return output_; }
 
  private:
+  void Earn(float ticks, float peak, bool has_plateaus);
   void Want(Tick begin, Tick end);
-  void AskGate(const Waveform& waveform, const Marks& plateaus, Tick begin, Demand::Search search);
+  void AskGate(const Waveform& waveform, Tick begin, Demand::Search search);
 
   const NetRate* rate_;
   NetInput input_;
@@ -61,6 +62,7 @@ class NetworkStage {
   bool is_urgent_ = false;  // A repair waits for the output, and not only the verdict.
   bool is_charged_ = false;
   float spent_ticks_ = 0;  // Of the budget.
+  float loudest_ = 0;
 };
 
 }  // namespace fsedeclip

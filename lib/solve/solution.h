@@ -26,6 +26,7 @@ struct Solution {
 
   // How far the estimates can be trusted.
   struct Trust {
+    Frame proposed_end = 0;   // Up to here they started from the network's.
     Frame certain_end = 0;    // Up to here they rest on what the network cannot hear.
     Frame steady_end = 0;     // Up to here a long block has found a held sound.
     Frame partnered_end = 0;  // Up to here another channel has helped.

@@ -65,6 +65,7 @@ void SolveStage::Propose(const Waveform& waveform, const Damage& damage, const N
       if (lost == 0 || (outcome != Outcome::kOpen && outcome != Outcome::kProposed)) continue;
       solution_.estimate[frame] = Clamp(waveform.samples[frame] + lost, mark, damage.bounds[frame]);
       outcome = Outcome::kProposed;
+      solution_.trust.proposed_end = std::max(solution_.trust.proposed_end, frame + 1);
     }
   });
 }

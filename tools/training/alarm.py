@@ -15,9 +15,10 @@ MINING_STEPS = 150
 def alarm_costs(odds: Tensor, stream: Tensor) -> Tensor:
     """For each stream, minus the logarithm of the chance that none of its rows raises an alarm.
 
-    It grows slowly at last, since a few recordings that count as clean have really clipped.
+    It levels off at 2, since a few recordings that count as clean have really clipped.
     """
-    return 2 * torch.log1p(torch.log1p(sum_by_stream(odds.clamp(max=30).exp(), stream)) / 2)
+    cost = torch.log1p(sum_by_stream(odds.clamp(max=30).exp(), stream))
+    return 2 * cost / (2 + cost)
 
 
 def highest_odds(model: Perceptron, rows: Rows) -> Wave:

@@ -32,7 +32,7 @@ def draw_clean_crops(dice: Dice, recordings: Recordings, count: int) -> Wave:
     crops = np.zeros((count, 5, CROP), np.float32)
     for crop in crops:
         source = dice.at(dice.pick(RATE_HZ, RATE_HZ, 48000), CROP / RATE_HZ)
-        kind = "synthetic" if dice.chance(0.2) else recordings.pool(dice, "").kind
+        kind = "synthetic" if dice.chance(0.45) else recordings.pool(dice, "").kind
         x = synthesise(source, True) if kind == "synthetic" else recordings.draw(source, kind)
         crop[4] = ORIGINS.get(kind, 0)
         crop[0] = PEAK * to_network_rate(x, source.rate_hz)

@@ -3,10 +3,12 @@
 
 Each decision changes what the library sees next, so it is built anew between the passes.
 """
+import pickle
 import subprocess
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -23,17 +25,32 @@ from .perceptron import write_rows
 from .recordings import Recordings
 from .shares import fit_shares, share_rows
 from .stage_dump import MODULE, Library
-from .streams import (Stream, drawn_streams, flat_streams, mastered_streams, played_streams,
-                      repaired_once)
+from .streams import (Stream, drawn_streams, flat_streams, played_streams, repaired_once,
+                      whole_recordings)
 from .verdict import verdict_rows
 
 PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the proof.
-# A shard for the verdict has so many groups of mixed and of clean examples, and other streams.
-MIXED_GROUPS, CLEAN_GROUPS = 3, 6
-MIXED, CLEAN = Mix(clean=0.15, heavy=0.15, undone_low_cuts=0), Mix(clean=1, undone_low_cuts=0)
-PLAYED_STREAMS, MASTERED_STREAMS, FLAT_STREAMS = 40, 8, 50
 ALARM_COST, ALARM_SHARE = 10, 0.005  # The share is of the drawn clean streams.
+
+CLEAN = Mix(clean=1, undone_low_cuts=0)
+MIXED = replace(CLEAN, clean=0.1, heavy=0.15, synthetic=0.06, squarish=0.02)
+# Kinds that are common in real use, and too rare among the others to be learnt.
+MASTERS = replace(MIXED, clean=0, light=1, light_shares=(0.002, 0.06))
+LOUD_WORDS = replace(MASTERS, light_kind="speech", light_shares=(0.0005, 0.03), clipped_again=0.4)
+CLIPPED_TWICE = replace(MIXED, clean=0, heavy=0, soft=0.1, mixed=0.3, clipped_again=1)
+
+
+def draw_shard(dice: Dice, recordings: Recordings) -> dict[str, list[Stream]]:
+    """Streams by the list of Findings that their clean parts go to."""
+    return {
+        "drawn_clean": drawn_streams(dice, recordings, 5, CLEAN),
+        "other_clean": [*drawn_streams(dice, recordings, 3, MIXED, 30),
+                        *drawn_streams(dice, recordings, 1, MASTERS, 7, seconds=8),
+                        *drawn_streams(dice, recordings, 1, LOUD_WORDS, 25),
+                        *drawn_streams(dice, recordings, 1, CLIPPED_TWICE, 15),
+                        *played_streams(dice, recordings, 10),
+                        *flat_streams(dice, recordings, 40)]}
 
 
 @dataclass
@@ -42,6 +59,8 @@ class Findings:
 
     drawn_clean: list[Wave] = field(default_factory=list)
     other_clean: list[Wave] = field(default_factory=list)
+    recorded: list[Wave] = field(default_factory=list)
+    repaired: list[Wave] = field(default_factory=list)
     damaged: list[Wave] = field(default_factory=list)
     shares: list[Wave] = field(default_factory=list)
 
@@ -68,27 +87,33 @@ class Decisions:
 
     def verdict_shard(self, shard: int) -> Findings:
         dice, recordings, library = self.prepare(3, shard)
+        # Every pass plays the same streams, which take longer to draw than to play.
+        stored = self.cache / "streams" / f"{self.seed}-{shard}.pickle"
+        if not stored.exists():
+            stored.parent.mkdir(exist_ok=True)
+            stored.with_suffix(".partial").write_bytes(pickle.dumps(draw_shard(dice, recordings)))
+            stored.with_suffix(".partial").rename(stored)
         found = Findings()
 
         def listen(stream: Stream, clean: list[Wave]) -> Wave:
-            mixes = bool(stream.lost.any())
-            settings = f"lookahead={stream.lookahead_ms}"
-            dump = library.run(stream.audio, stream.rate_hz, settings, mixes)
+            play = partial(library.run, stream.audio, stream.rate_hz,
+                           f"lookahead={stream.lookahead_ms}")
+            dump = play(frames=bool(stream.lost.any()))
             clean_parts, damaged_parts = verdict_rows(stream, dump)
             clean += clean_parts
             found.damaged += damaged_parts
-            found.shares += [share_rows(stream, dump)] if mixes else []
+            if len(dump.mixes):  # Also after a false alarm, whose change should be small.
+                found.shares.append(share_rows(stream, dump if stream.lost.any() else
+                                               play(frames=True)))
             return dump.output
 
-        for stream in drawn_streams(dice, recordings, MIXED_GROUPS, MIXED):
-            if again := repaired_once(stream, listen(stream, found.other_clean)):
-                listen(again, found.other_clean)
-        for stream in drawn_streams(dice, recordings, CLEAN_GROUPS, CLEAN):
-            listen(stream, found.drawn_clean)
-        for stream in [*played_streams(dice, recordings, PLAYED_STREAMS),
-                       *mastered_streams(dice, recordings, MASTERED_STREAMS),
-                       *flat_streams(dice, recordings, FLAT_STREAMS)]:
-            listen(stream, found.other_clean)
+        for name, streams in pickle.loads(stored.read_bytes()).items():
+            for index, stream in enumerate(streams):
+                output = listen(stream, getattr(found, name))
+                if index % 2 and (again := repaired_once(stream, output)):
+                    listen(again, found.repaired)
+        for stream in whole_recordings(recordings, shard, self.shards):
+            listen(stream, found.recorded)
         return found
 
     def collect(self, work: Callable[[int], Any], shards: range) -> list[Any]:

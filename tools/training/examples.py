@@ -38,6 +38,13 @@ class Mix:
     saturated: float = 0.9  # Of the synthesisers, those that may also be saturated by design.
     soft: float = 0.36  # Of those that are not plain.
     undone_low_cuts: float = 0.4
+    # Of the damaged ones, those with few samples on a sharp ceiling; their kind, and how few.
+    light: float = 0.07
+    light_kind: str = "music"
+    light_shares: tuple[float, float] = (0.003, 0.1)
+    # Of those that are not plain.
+    mixed: float = 0.06
+    clipped_again: float = 0.15  # As when a resampler overshoots.
 
 
 @dataclass
@@ -92,15 +99,15 @@ def overdriven(dice: Dice, x: Wave, level: float, soft: bool, plain: bool) -> Wa
     return np.concatenate([[x - rows[0]], rows])
 
 
-def second_stage(dice: Dice, recordings: Recordings, rows: Wave) -> None:
+def second_stage(dice: Dice, recordings: Recordings, rows: Wave, mix: Mix) -> None:
     """Mixing, mastering and a second clipper, in place."""
     peak = np.abs(rows[0]).max() + 1e-12
-    mixed = dice.chance(0.06)
+    mixed = dice.chance(mix.mixed)
     if mixed:
         rows[0] += peak * dice.between(0.02, 0.25) * recordings.draw(dice)
     if dice.chance(0.04):
         rows[:2] *= squash_gain(dice, rows[0] / peak / 2)
-    elif dice.chance(0.5 if mixed else 0.07):
+    elif dice.chance(max(0.5 * mixed, mix.clipped_again)):
         rail = peak * dice.between(0.7, 1)
         again = rows[0] - rows[0].clip(-rail, rail)
         rows[:2] += [-again, again]
@@ -132,6 +139,8 @@ def example(dice: Dice, recordings: Recordings, mix: Mix) -> Example:
     kind = "vowels" if dice.chance(mix.vowels) else kind
     if not clean and dice.chance(mix.squarish):
         kind, heavy, plain = "squarish", False, dice.chance(0.5)
+    if light := not clean and dice.chance(mix.light):
+        kind, heavy, plain = mix.light_kind, False, False
     kind = kind or recordings.pool(dice, "").kind
 
     # It may have clipped at another rate than it arrives at.
@@ -141,20 +150,23 @@ def example(dice: Dice, recordings: Recordings, mix: Mix) -> Example:
     source = dice.at(int(dice.rate_hz / ratio), dice.frames / dice.rate_hz + 0.001)
 
     x = clean_sound(source, recordings, kind, may_saturate=clean or dice.chance(mix.saturated))
-    if dice.chance(0.35 if clean else 0.05):
+    if dice.chance(0.35 if clean or light else 0.05):
         x = unit(x * squash_gain(source, x))
     if clean:
         rows = np.concatenate([[x], np.zeros((3, len(x)))])
+    elif light:
+        level = float(np.quantile(np.abs(x), 1 - dice.between(*mix.light_shares))) + 1e-6
+        rows = overdriven(source, x, level, soft=False, plain=False)
     else:
         # A saturated synthesiser is an instrument, and so counts as clean.
         soft = not plain and kind not in ("synthetic", "squarish") and dice.chance(mix.soft)
         level = dice.between(0.012, 0.2) if heavy else dice.between(0.13, 0.55 if soft else 0.8)
         rows = overdriven(source, x, level, soft, plain)
-    if not plain and dice.chance(0.9):
+    if not plain and dice.chance(0.3 if light else 0.9):
         rows[:2] = deliver(source, rows[:2], mix.undone_low_cuts)
     rows = change_rate(rows, ratio, signals=2, half_taps=dice.pick(6, 10, 16))[:, :dice.frames]
     if not clean and not plain:
-        second_stage(dice, recordings, rows)
+        second_stage(dice, recordings, rows, mix)
     return Example(dice.rate_hz, recorded(dice, rows, clean, plain), plain, kind)
 
 

@@ -4,7 +4,7 @@ import copy
 import json
 import multiprocessing
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -21,18 +21,12 @@ from .packages import Source
 from .recordings import Recordings
 
 ROUND_STEPS = 600
-ROUND_EXAMPLES, DRAWN_PER_BATCH = 2000, 11
-ROUND_CLEAN_CROPS, MINED_PER_BATCH = 4000, 1
+ROUND_EXAMPLES, DRAWN_PER_BATCH = 2000, 10
+ROUND_CLEAN_CROPS, MINED_PER_BATCH = 4000, 2
 WINDOWS = (1, 1, 1, 1, 4, 8, 16, 32)  # Into which the decoder's view of a crop is cut.
 LEARNING_RATE, WARM_UP_STEPS, DECAY_SHARE = 1.6e-3, 200, 0.74
 AVERAGED_STEPS = 500
-# From which round on examples are drawn in which shares.
-NARROW = Mix(squarish=0, vowels=0)
-CURRICULUM = {0: replace(NARROW, speech=0, heavy_speech=0.55, soft=0.27, synthetic=0.06,
-                         saturated=0.3),
-              17: replace(NARROW, synthetic=0.06, saturated=0.3),
-              31: NARROW,
-              43: Mix()}
+MIX = Mix(heavy=0.36, heavy_speech=0.75)
 
 
 def cpu_seconds() -> float:
@@ -57,8 +51,7 @@ class Run:
         started = cpu_seconds()
         recordings = Recordings(self.sources, self.cache)
         dice = Dice(np.random.default_rng([self.seed, 0, number]))
-        mix = CURRICULUM[max(first for first in CURRICULUM if first <= number)]
-        return (draw_examples(dice, recordings, mix, ROUND_EXAMPLES),
+        return (draw_examples(dice, recordings, MIX, ROUND_EXAMPLES),
                 draw_clean_crops(dice, recordings, ROUND_CLEAN_CROPS), cpu_seconds() - started)
 
 
@@ -104,7 +97,7 @@ class Trainer:
     def learn(self, examples: Wave, clean_crops: Wave) -> Terms:
         """Takes one round of steps, and returns the means of its losses."""
         dice = Dice(np.random.default_rng([self.run.seed, 1, self.rounds]))
-        mined = mine(dice, self.averaged.gate, clean_crops, MINED_PER_BATCH * ROUND_STEPS // 2)
+        mined = mine(dice, self.averaged.gate, clean_crops, ROUND_STEPS // 2)
         totals = torch.zeros(len(Terms._fields))
         for step in range(self.rounds * ROUND_STEPS, (self.rounds + 1) * ROUND_STEPS):
             chosen = [pool[index] for pool, count in ((examples, DRAWN_PER_BATCH),

@@ -38,7 +38,7 @@ class Terms(NamedTuple):
     def total(self) -> Tensor:
         return (-self.gain_db - 0.6 * self.spectral_gain_db + 12 * self.erased_entropy
                 + 8 * self.hurt_entropy + self.gate_entropy + 0.2 * self.variance_cost
-                + self.origin_entropy)
+                + 4 * self.origin_entropy)
 
 
 def compressed_spectrum(x: Tensor) -> tuple[Tensor, Tensor]:

@@ -34,7 +34,7 @@ def sources(kind: str, names: str) -> list[Source]:
 TRAINING = [
     *sources("speech", """
         asterisk-core-sounds-fr-g722 asterisk-core-sounds-it-g722 asterisk-core-sounds-ru-g722
-        festvox-ru fillets-ng-data-cs klettres-data ktuberling-data qabcs-data"""),
+        festvox-ru fillets-ng-data-cs klettres-data qabcs-data"""),
     *sources("instruments", """
         fluid-soundfont-gm hydrogen-drumkits hydrogen-drumkits-effects lmms-common opl3-soundfont
         timgm6mb-soundfont"""),

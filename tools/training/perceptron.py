@@ -11,7 +11,7 @@ from .dice import Wave
 
 HIDDEN = 24
 STEPS, LEARNING_RATE, WEIGHT_DECAY = 4000, 0.01, 0.1
-JITTER = 0.12  # Of each figure's deviation, so that no decision hangs on an exact value.
+JITTER = 0.2  # Of each figure's deviation, so that no decision hangs on an exact value.
 
 
 class Perceptron(nn.Module):

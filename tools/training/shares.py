@@ -16,6 +16,7 @@ LARGEST_SHARE = 1.25
 
 PARTS = ("solver_low", "solver_high", "network")
 NOISE_FLOOR = 5e-5  # Of the audio's energy: smaller errors earn nothing more.
+UNHEARD_CHANGE = 1e-3  # The same for clean audio.
 BATCH_ROWS = 4000
 TERMS = 13  # Of a row's error: nine products of parts, three with the loss, and a constant.
 
@@ -48,7 +49,7 @@ def share_rows(stream: Stream, dump: Dump) -> Wave:
         own, lost = versions[int(is_filtered)][:, begin:end], stream.lost[begin:end]
         row[:] = *(own @ own.T).ravel(), *(-2 * own @ lost), lost @ lost
         left[begin:end] = 0
-    floor = NOISE_FLOOR * (stream.audio @ stream.audio)
+    floor = (NOISE_FLOOR if stream.lost.any() else UNHEARD_CHANGE) * (stream.audio @ stream.audio)
     terms[0, -1] += left @ left + floor
     return np.column_stack([terms / (stream.lost @ stream.lost + floor), dump.mixes[:, 2:]])
 

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Streams of some seconds, in which the damage may come and go, for fitting the decisions."""
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,8 @@ from .recordings import Recordings
 
 PART_SECONDS = (0.7, 2, 2, 2, 4)
 GROUP = 40
-PLAYED_SECONDS, MASTERED_SECONDS, FLAT_SECONDS = 12, 6, 0.8
+PLAYED_SECONDS, FLAT_SECONDS = 12, 0.8
+MOST_LEFT_SHARE = 0.25  # Of the loss, for a repair to count as clean.
 LOOKAHEADS_MS = (64, 64, 64, 64, 64, 10, 10, 10, 200)
 
 
@@ -21,15 +23,15 @@ class Stream:
     rate_hz: int
     audio: Wave
     lost: Wave
-    # The end of each part, and whether it has damage that plateaus do not explain.
-    parts: list[tuple[int, bool]]
+    parts: list[tuple[int, bool | None]]  # The end of each, and is_rough().
     lookahead_ms: int
 
 
-def is_rough(example: Example) -> bool:
-    audio, lost = example.rows[:2]
+def is_rough(audio: Wave, lost: Wave) -> bool | None:
+    """Whether it has damage that plateaus do not explain; None if that is too slight to matter."""
     off_plateaus = lost[(audio < audio.max() - 1e-4) & (audio > audio.min() + 1e-4)]
-    return bool(off_plateaus @ off_plateaus > 0.01 * (lost @ lost))
+    share = off_plateaus @ off_plateaus / (lost @ lost + 1e-20)
+    return None if 1e-4 < share < 0.03 else bool(share > 1e-4)
 
 
 def joined(dice: Dice, examples: list[Example]) -> Stream:
@@ -37,19 +39,22 @@ def joined(dice: Dice, examples: list[Example]) -> Stream:
     audio, lost = np.concatenate([gain * one.rows[:2] for gain, one in zip(gains, examples)], 1)
     if dice.chance(0.5):
         audio = np.round(audio * 32768) / 32768
-    parts = [((index + 1) * dice.frames, is_rough(one)) for index, one in enumerate(examples)]
+    audio, lost = audio.astype(np.float32), lost.astype(np.float32)
+    parts = [(end, is_rough(audio[end - dice.frames:end], lost[end - dice.frames:end]))
+             for end in range(dice.frames, len(audio) + 1, dice.frames)]
     return Stream(dice.rate_hz, audio, lost, parts, dice.pick(*LOOKAHEADS_MS))
 
 
-def drawn_streams(dice: Dice, recordings: Recordings, groups: int, mix: Mix) -> list[Stream]:
+def drawn_streams(dice: Dice, recordings: Recordings, groups: int, mix: Mix,
+                  count: int = GROUP, seconds: float = 0) -> list[Stream]:
     streams = []
     for _ in range(groups):
-        own = dice.at(dice.pick(*RATES_HZ), dice.pick(*PART_SECONDS))
-        examples = draw_group(own, recordings, mix, GROUP)
+        own = dice.at(dice.pick(*RATES_HZ), seconds or dice.pick(*PART_SECONDS))
+        examples = draw_group(own, recordings, mix, count)
         while examples:
-            count = 1 if mix.clean == 1 else dice.pick(1, 1, 1, 2, 2, 3)
-            streams.append(joined(own, examples[:count]))
-            del examples[:count]
+            parts = 1 if mix.clean == 1 else dice.pick(1, 1, 1, 2, 2, 3)
+            streams.append(joined(own, examples[:parts]))
+            del examples[:parts]
     return streams
 
 
@@ -70,26 +75,6 @@ def played_streams(dice: Dice, recordings: Recordings, count: int) -> list[Strea
     return streams
 
 
-def mastered_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
-    """Music with a few of its samples on a ceiling, which only shows over some seconds."""
-    streams = []
-    for _ in range(count):
-        own = dice.at(dice.pick(44100, 44100, 48000, 22050, 16000), MASTERED_SECONDS)
-        x = recordings.draw(own, "music")
-        if dice.chance(0.6):
-            x = unit(x * squash_gain(own, x))
-        level = np.quantile(np.abs(x), 1 - dice.between(0.005, 0.15)) + 1e-6
-        audio = x.clip(-level, level)
-        both = dice.evenly(0.3, 0.8) / level * np.array([audio, x - audio])
-        if dice.chance(0.4):
-            both = own.low_cut(both, dice.pick(1, 2), dice.between(3, 40))
-        audio = (through_codec(own, both[0]) if dice.chance(0.7) else
-                 both[0] + dice.between(2e-4, 3e-3) * own.noise())
-        streams.append(Stream(own.rate_hz, audio.astype(np.float32), both[1].astype(np.float32),
-                              [(len(x), True)], dice.pick(*LOOKAHEADS_MS)))
-    return streams
-
-
 def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
     """Much of each is on a plateau, so that the network has a part in the repair."""
     streams = []
@@ -105,9 +90,22 @@ def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]
     return streams
 
 
+def whole_recordings(recordings: Recordings, shard: int, shards: int) -> Iterator[Stream]:
+    """One share of all the clean audio, as it is. It takes hours to show what is rare."""
+    pieces = [(pool, begin) for pools in recordings.pools.values() for pool in pools
+              for begin in range(0, len(pool.samples), PLAYED_SECONDS * pool.rate_hz)]
+    for index in range(shard % shards, len(pieces), shards):
+        pool, begin = pieces[index]
+        audio = pool.samples[begin:begin + PLAYED_SECONDS * pool.rate_hz] / np.float32(32768)
+        yield Stream(pool.rate_hz, audio, np.zeros_like(audio), [(len(audio), False)],
+                     LOOKAHEADS_MS[index // shards % len(LOOKAHEADS_MS)])
+
+
 def repaired_once(stream: Stream, output: Wave) -> Stream | None:
-    """What the library made of a stream counts as clean, if most of the damage has gone."""
+    """What the library made of a stream. It counts as clean if most of the damage has gone, and
+    otherwise tells the verdict nothing."""
     left = stream.lost - (output - stream.audio)
-    if len(stream.parts) > 1 or left @ left >= 0.5 * (stream.lost @ stream.lost):
+    if len(stream.parts) > 1 or np.array_equal(output, stream.audio):
         return None
-    return replace(stream, audio=output, lost=left, parts=[(len(output), False)])
+    is_clean = left @ left < MOST_LEFT_SHARE * (stream.lost @ stream.lost)
+    return replace(stream, audio=output, lost=left, parts=[(len(output), False if is_clean else None)])

@@ -22,7 +22,7 @@ def kind_of(example: Example) -> str:
         return "clean"
     if lost @ lost < LEAST_LOSS * (audio @ audio):
         return ""
-    return "rough" if is_rough(example) else "flat"
+    return "rough" if is_rough(audio, lost) else "flat"
 
 
 def validate(build: Path, cache: Path, seed: int, groups: int) -> None:

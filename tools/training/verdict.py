@@ -9,7 +9,7 @@ from .streams import Stream
 GRACE_SECONDS = 0.2  # After the damage has stopped, in which the verdict may stand.
 # A verdict repairs what is still held back, and what comes just after it.
 BEFORE_SECONDS, AFTER_SECONDS = 0.03, 0.01
-WORTHWHILE_LOSS = 3e-3  # Of the audio's energy. A part that lost less is worth less.
+WORTHWHILE_LOSS = 1e-3  # Of the audio's energy. A part that lost less is worth less.
 STANDING_WORTH = 0.15  # Of a part: for keeping the verdict between its tops.
 
 
@@ -19,7 +19,7 @@ def verdict_rows(stream: Stream, dump: Dump) -> tuple[list[Wave], list[Wave]]:
     clean, damaged = [], []
     begin = clean_from = 0
     for end, is_rough in stream.parts:
-        if not is_rough:
+        if is_rough is False:
             clean.append(figures[(frames > max(begin, clean_from)) & (frames <= end)])
         else:
             inside = (frames > begin) & (frames <= end)
@@ -29,7 +29,7 @@ def verdict_rows(stream: Stream, dump: Dump) -> tuple[list[Wave], list[Wave]]:
                                           0, len(loss) - 1)]
                              for seconds in (-BEFORE_SECONDS, AFTER_SECONDS))
             worth = np.sqrt((after - before) / loss[-1])
-            if worth.sum() > 0:
+            if is_rough and worth.sum() > 0:
                 is_standing = before > 0.02 * loss[-1]
                 worth = worth / worth.sum() + STANDING_WORTH * is_standing / len(worth)
                 worth *= min(loss[-1] / (audio @ audio) / WORTHWHILE_LOSS, 1)

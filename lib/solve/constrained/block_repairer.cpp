@@ -61,6 +61,8 @@ constexpr float kEvenUnexplained = 0.8F;
 constexpr float kUnexplainedPower = 2;
 // Under this, the partner knows more than the network can guess.
 constexpr float kTellingUnexplained = 0.1F;
+// Under this, as from a safety track, its prediction is a better start than the estimate.
+constexpr float kExactUnexplained = 0.01F;
 constexpr float kMostJointWeight = 1e7F;
 // A partner that explains the clipped input this much better than the repair is a copy of it.
 constexpr float kCopyRatio = 0.9F;
@@ -92,8 +94,14 @@ void BlockRepairer::Begin(const BlockJob& job, const Channel& channel, const Wei
 
   const BlockShape& shape = *job.shape;
   Window(job, channel.bounds, bounds_.data());
+  // A partner and a brief block know more than the network, and so start afresh.
+  const Solution::Trust& trust = channel.solution.trust;
+  const bool is_proposed = job.begin + static_cast<Frame>(shape.half) < trust.proposed_end &&
+                           job.begin >= trust.partnered_end &&
+                           job.weight == 1;
   effort_ = ChooseEffort(job.quality, lost_share_, job.hop_share(),
-                         shape.size > kCheapBlockFrames ? influence.mean : 1);
+                         shape.size > kCheapBlockFrames ? influence.mean : 1,
+                         is_proposed);
   if (job.rival != nullptr) {
     const LongEffort plan = ChooseLongEffort(job.quality, lost_share_);
     shrinker_.Shrink(shape, runs_, bounds_.data(), plan.shrinking_steps, block_.data());
@@ -165,7 +173,7 @@ bool BlockRepairer::RepairWith(const Partner& partner, const BlockJob& job, cons
   for (int turn = 1;; ++turn) {
     predictor_.Predict(prediction_.data());
     Window(job, channel.bounds, bounds_.data());
-    if (!SolveRemainder(shape, effort)) return false;
+    if (!SolveRemainder(shape, effort, unexplained < kExactUnexplained)) return false;
     const float before = unexplained;
     unexplained = predictor_.Fit(block_.data());
     if (turn >= kMostTurns || !(unexplained < kTurnProgress * before)) break;
@@ -233,12 +241,17 @@ void BlockRepairer::Window(const BlockJob& job, const RingBuffer<float>& source,
   Multiply(source.At(job.begin), job.shape->window.data(), 1 / input_peak_, job.shape->size, block);
 }
 
-bool BlockRepairer::SolveRemainder(const BlockShape& shape, const Effort& effort) {
+bool BlockRepairer::SolveRemainder(const BlockShape& shape, const Effort& effort, bool starts_at_prediction) {
   const auto add_prediction = [&](float times) {
     AddScaled(block_.data(), prediction_.data(), times, shape.size, block_.data());
     AddScaled(bounds_.data(), prediction_.data(), times, shape.size, bounds_.data());
   };
   add_prediction(-1);
+  // What a good partner leaves of a run is mostly the estimate's own error, which the model would
+  // take for sound and keep.
+  if (starts_at_prediction) {
+    for (const LostRun& run : runs_) std::fill(&block_[run.begin], &block_[run.end - 1] + 1, 0.0F);
+  }
   const bool solved =
       solver_.Solve(shape, runs_, bounds_.data(), effort, 0, effort.rounds, block_.data());
   add_prediction(1);

@@ -54,7 +54,7 @@ class BlockRepairer {
   // Whether the blocks before and after it can do its work.
   [[nodiscard]] bool CanWait(const BlockJob& job, const Channel& channel) const;
   void Window(const BlockJob& job, const RingBuffer<float>& source, float* block) const;
-  bool SolveRemainder(const BlockShape& shape, const Effort& effort);
+  bool SolveRemainder(const BlockShape& shape, const Effort& effort, bool starts_at_prediction);
   // Leaves the values for the channel in block_, and returns whether they are plausible.
   bool Unwindow(const BlockShape& shape);
 

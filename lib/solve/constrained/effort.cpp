@@ -20,25 +20,29 @@ struct Slide {
 
   [[nodiscard]] double At(double position) const { return std::lerp(light, heavy, position); }
 };
-constexpr Slide kRounds{4, 9};
 constexpr int kLeastRounds = 2;
-constexpr Slide kStepsPerRound{9, 9};
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are
 // mended, so a round must go on for longer.
 constexpr Slide kToleranceDecades{1.2, 4};
 constexpr Slide kRunToleranceDecades{1.5, 2};
-// The first floor hides the distortion, which rises with about the square of the lost share.
-constexpr Slide kFirstFloorDecades{7, 2.8};
-constexpr Slide kLastFloorDecades{10, 8};
 // The share of the rounds that a block with no influence gets, and the influence that earns all.
 constexpr double kIdleRoundsShare = 0.5;
 constexpr double kFullInfluence = 0.9;
 // Short blocks gain little from more care than the reference's, unless much of them is lost.
 constexpr Slide kExtraCareShare{0.1, 0.5};
-// With more lost than this every round takes all of its steps, and blocks that overlap much do as
-// well with fewer. The network has also given them a start, which spares a share of the rounds.
-constexpr double kMostlyLostShare = 0.45;
-constexpr double kProposedRoundsShare = 0.55;
+
+// What a block needs, by where it starts from.
+struct Recipe {
+  Slide rounds;
+  double steps_per_round;
+  Slide first_floor_decades;
+  Slide last_floor_decades;
+};
+// The first floor hides the distortion, which rises with about the square of the lost share.
+constexpr Recipe kFromPlateaus{{4, 9}, 9, {7, 2.8}, {10, 8}};
+// The network's peaks lack only their detail. A high floor would flatten them again, and a very low
+// one would trust the flanks of a rough top, which are a little wrong too.
+constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}};
 
 // From this lost share on, a long block is shrunk for a number of steps that rises to the second.
 constexpr double kLeastShrunkShare = 0.3;
@@ -51,41 +55,38 @@ double DecadesDown(double decades) { return std::pow(10.0, -decades); }
 double Heaviness(double lost_share) { return std::min(lost_share / kHeavyShare, 1.0); }
 double Doublings(int quality) { return (quality - kReferenceQuality) / kQualityPerDoubling; }
 
-Effort EffortFor(double care, double lost_share, double rounds_share) {
+Effort EffortFor(const Recipe& recipe, double care, double lost_share, double rounds_share) {
   const double heaviness = Heaviness(lost_share);
   const double distortion = heaviness * heaviness;
-  const double rounds = kRounds.At(distortion) * care * rounds_share;
-  const double steps = kStepsPerRound.At(heaviness) * std::sqrt(care);
-  const double first_floor = std::max(DecadesDown(kFirstFloorDecades.heavy) * distortion,
-                                      DecadesDown(kFirstFloorDecades.light));
+  const double rounds = recipe.rounds.At(distortion) * care * rounds_share;
+  const double steps = recipe.steps_per_round * std::sqrt(care);
+  const double first_floor = std::max(DecadesDown(recipe.first_floor_decades.heavy) * distortion,
+                                      DecadesDown(recipe.first_floor_decades.light));
   return {.rounds = std::max(kLeastRounds, static_cast<int>(std::lround(rounds))),
           .steps_per_round = static_cast<int>(std::lround(steps)),
           .first_floor = static_cast<float>(first_floor),
-          .last_floor = static_cast<float>(DecadesDown(kLastFloorDecades.At(heaviness))),
+          .last_floor = static_cast<float>(DecadesDown(recipe.last_floor_decades.At(heaviness))),
           .relative_tolerance = DecadesDown(kToleranceDecades.At(distortion)) / (care * care),
           .tolerance_per_run = DecadesDown(kRunToleranceDecades.At(heaviness)) / (care * care)};
 }
 
 }  // namespace
 
-Effort ChooseEffort(int quality, double lost_share, double hop_share, double influence) {
+Effort ChooseEffort(int quality, double lost_share, double hop_share, double influence,
+                    bool is_proposed) {
   const double doublings = Doublings(quality);
   const double rewarded = doublings * kExtraCareShare.At(Heaviness(lost_share));
   const double novelty = std::sqrt(std::min(hop_share / kReferenceHopShare, 1.0));
   const double weight = std::lerp(kIdleRoundsShare, 1.0, std::min(influence / kFullInfluence, 1.0));
-  const bool is_mostly_lost = lost_share > kMostlyLostShare;
-  Effort effort = EffortFor(std::exp2(std::min(doublings, rewarded)), lost_share,
-                            novelty * weight * (is_mostly_lost ? kProposedRoundsShare : 1));
-  if (is_mostly_lost)
-    effort.steps_per_round = static_cast<int>(std::ceil(effort.steps_per_round * novelty));
-  return effort;
+  return EffortFor(is_proposed ? kFromNetwork : kFromPlateaus,
+                   std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight);
 }
 
 LongEffort ChooseLongEffort(int quality, double lost_share) {
   const double care = std::exp2(Doublings(quality));
   const double shrunk = std::max(lost_share - kLeastShrunkShare, 0.0) / (1 - kLeastShrunkShare);
   const double trust = std::sqrt(shrunk);
-  Effort solve = EffortFor(care, lost_share, std::lerp(1.0, kShrunkRoundsShare, trust));
+  Effort solve = EffortFor(kFromPlateaus, care, lost_share, std::lerp(1.0, kShrunkRoundsShare, trust));
   solve.first_floor *= std::pow(solve.last_floor / solve.first_floor,
                                 static_cast<float>(trust * (1 - kShrunkFallShare)));
   return {static_cast<int>(std::lround(kShrinkingSteps * care * shrunk)), solve};

@@ -17,8 +17,9 @@ struct Effort {
 
 // Heavier clipping gets more rounds, up to a bound that `quality` alone sets. Blocks that overlap
 // much get fewer, because each one starts from the work of those before it, and so do those with
-// little `influence`, from 0 to 1, on the blend.
-Effort ChooseEffort(int quality, double lost_share, double hop_share, double influence = 1);
+// little `influence`, from 0 to 1, on the blend, or with a start that the network has proposed.
+Effort ChooseEffort(int quality, double lost_share, double hop_share, double influence = 1,
+                    bool is_proposed = false);
 
 // Under heavy clipping a long block is shrunk first, and then needs fewer rounds.
 struct LongEffort {
