@@ -18,19 +18,18 @@ constexpr FittedModel<Evidence::kFigures, 1> kVerdict{{
 }};
 
 constexpr float kOddsPerSensitivity = 8;
-constexpr float kLapsedOdds = -7;
-constexpr float kSuspectedOdds = -8;
+// Above these, clipping is suspected, or a proof stands. The fit puts typical clean sound at -8.
+constexpr float kLapsedOdds = -6;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
-constexpr float kCertainOdds = -4;
+constexpr float kCertainOdds = -3;
 // Without a look for this long, all is forgotten.
 constexpr Tick kMemoryTicks = 10000;
 
 // A low cut and curves are looked for around the looks with these log-odds of a hurt sample.
 constexpr float kFitOdds = -0.5F;
 constexpr float kFitCleanOdds = 2;
-constexpr Tick kLadderTicks = 2000;
-// A wrong filter hides clipping, so one is undone only for this long after it was last confirmed.
-constexpr Tick kConfirmedTicks = 800;
+// A wrong filter hides clipping, so one is undone, and looked for, only this long after a top.
+constexpr Tick kLowCutTicks = 800;
 constexpr Tick kTicksPerFit = 16;
 constexpr double kCurveBlockMs = 30;
 constexpr Frame kMostCurveFrames = 512;
@@ -75,14 +74,14 @@ DamageModel DamageFinder::ModelAt(Tick now) const {
 }
 
 void DamageFinder::FitLowCut(const Look& look, const Context& context) {
-  ladder_end_ = now_ + kLadderTicks;
+  ladder_end_ = now_ + kLowCutTicks;
   if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, look.waveform, context.low_cuts))
     return;
   fitted_end_ = now_ + kTicksPerFit;
   const std::size_t before = low_cut_fit_.chosen();
   if (now_ >= confirmed_end_) low_cut_fit_.Drop();
   low_cut_fit_.Choose(context.all_channels);
-  if (low_cut_fit_.is_confirmed()) confirmed_end_ = now_ + kConfirmedTicks;
+  if (low_cut_fit_.is_confirmed()) confirmed_end_ = now_ + kLowCutTicks;
   if (low_cut_fit_.chosen() != before) low_cut_ = context.low_cuts.list[low_cut_fit_.chosen()];
 }
 
@@ -112,10 +111,10 @@ void DamageFinder::Decide(const Look& look, float sensitivity) {
   model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
   figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(), now_ < confirmed_end_ ? low_cut_.corner_hz : 0, look.rate.rate_hz);
   model_.log_odds = kVerdict(figures_)[0] + kOddsPerSensitivity * (sensitivity - 0.5F);
-  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : 0)) {
-    model_.verdict = Verdict::kProven;
-  } else {
-    model_.verdict = model_.log_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
+  if (model_.log_odds <= kLapsedOdds) {
+    model_.verdict = Verdict::kClean;
+  } else if (model_.verdict != Verdict::kProven) {
+    model_.verdict = model_.log_odds > 0 ? Verdict::kProven : Verdict::kSuspected;
   }
 }
 

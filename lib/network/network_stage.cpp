@@ -21,7 +21,7 @@ constexpr float kLeastPeak = 0.001F;
 
 constexpr Tick kGateWarmUpTicks = 8;
 constexpr Tick kGateBatchTicks = 32;
-constexpr Tick kWarmUpTicks = 24;
+constexpr Tick kWarmUpTicks = 16;
 // The larger network runs this long before and after a tick that the gate suspects.
 constexpr Tick kLeadTicks = 8;
 constexpr Tick kTrailTicks = 16;
@@ -36,7 +36,7 @@ constexpr Tick kHeavyTicks = 25;
 
 // A routine search earns this share of the time, and can save up this much. As it spends that, the
 // gate's bar rises from the first log-odds to the second, which plain clipping still clears.
-constexpr float kBudgetShare = 0.02F;
+constexpr float kBudgetShare = 0.015F;
 constexpr float kBudgetTicks = 120;
 constexpr float kFreshGateOdds = -1.2F;
 constexpr float kSpentGateOdds = 2.5F;

@@ -40,9 +40,10 @@ void Limiter::Smooth(std::span<float> gains) {
   const double full_sum =
       kFullReduction * static_cast<double>(first_.values.size() * second_.values.size());
   for (float& gain : gains) {
+    if (gain == 1 && idle()) continue;
     // The two sums average the last lookahead_frames_ + 1 reductions, so a frame gets all that it
     // needs as long as the reduction stays that high for that long.
-    const auto needed = static_cast<std::int64_t>(std::ceil((1.0 - gain) * kFullReduction));
+    const auto needed = gain < 1 ? 1 + static_cast<std::int64_t>((1.0 - gain) * kFullReduction) : 0;
     const std::int64_t release = ReleaseStep();
     if (hold_left_frames_ > 0) {
       --hold_left_frames_;

@@ -158,6 +158,9 @@ bool UnwrapStage::RisesFromTheMiddle(const View& view, Frame jump) const {
 void UnwrapStage::PutBackPeak(const View& view, Frame begin, Frame end) {
   const float rail = view.Rail(begin, end + 1);
   if (end - begin == 1 && !IsCredible(rail, begin)) return;
+  // A first peak is a small one. Audio that is back at zero lies between two clicks.
+  const auto sign = static_cast<float>(view.Turn(begin));
+  if (begin >= likely_end_ && ExtremesOf(view.samples.Span(begin, end)).Towards(sign) > 0) return;
   int turns = 0;
   for (Frame frame = begin; frame < end; ++frame) {
     turns += view.Turn(frame);

@@ -63,6 +63,13 @@ def set_bar(model: Perceptron, clean: list[Wave], alarm_share: float) -> float:
     return bar
 
 
+def set_scale(model: Perceptron, clean: list[Wave], typical_odds: float) -> None:
+    """Scales the output so that half of the rows lie under `typical_odds`."""
+    scale = typical_odds / float(model(Rows(clean).values).median())
+    for parameter in model.layers[-1].parameters():
+        parameter *= scale
+
+
 def found_share(model: Perceptron, damaged: list[Wave]) -> float:
     """The share of the worth that comes once its stream has passed the bar."""
     found = total = 0.0

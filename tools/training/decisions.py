@@ -17,7 +17,7 @@ import numpy as np
 import torch
 
 from . import flat_proof
-from .alarm import fit_alarm, found_share, set_bar
+from .alarm import fit_alarm, found_share, set_bar, set_scale
 from .dice import Dice, Wave
 from .examples import Mix
 from .packages import Source
@@ -31,7 +31,8 @@ from .verdict import verdict_rows
 
 PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the proof.
-ALARM_COST, ALARM_SHARE = 10, 0.005  # The share is of the drawn clean streams.
+ALARM_COST, ALARM_SHARE = 10, 0.007  # The share is of the drawn clean streams.
+CLEAN_ODDS = -8  # As lib/damage/damage_finder.cpp expects.
 
 CLEAN = Mix(clean=1, undone_low_cuts=0)
 MIXED = replace(CLEAN, clean=0.1, heavy=0.15, synthetic=0.06, squarish=0.02)
@@ -128,31 +129,30 @@ class Decisions:
         clean, damaged = ([rows for shard in shards for rows in shard[index]] for index in (0, 1))
         flat_proof.fit_proof(clean, damaged).write(self.root / PROOF)
 
-    def fit_verdict_and_shares(self) -> None:
-        """With no verdict the library suspects everything and proves nothing, which gives a first
-        one. The later passes see what a proof brings about, their own false alarms included."""
-        write_rows(self.root / VERDICT, [])
-        write_rows(self.root / SHARES, [])
-        found = Findings()
-        first = 0
-        for count in (self.shards // 4, self.shards // 2, self.shards):
+    def fit_verdict_and_shares(self, passes: int) -> None:
+        """Each pass sees what the verdict so far brings about, its false alarms included. Without
+        one the library suspects everything and proves nothing, which is enough for a start."""
+        found, held_out = Findings(), []
+        for number in range(passes):
             latest = Findings()
-            for shard in self.collect(self.verdict_shard, range(first, first + count)):
+            count = self.shards >> (passes - 1 - number)
+            for shard in self.collect(self.verdict_shard, range(count)):
+                held_out += shard.drawn_clean[::2]  # To set the bar.
+                del shard.drawn_clean[::2]
                 latest.add(shard)
-            first += count
-            held_out = latest.drawn_clean[::2]  # To set the bar.
-            del latest.drawn_clean[::2]
             found.add(latest)
-            model = fit_alarm(found.drawn_clean + found.other_clean, found.damaged, ALARM_COST)
+            model = fit_alarm(found.drawn_clean + found.other_clean + found.recorded
+                              + found.repaired, found.damaged, ALARM_COST)
             bar = set_bar(model, held_out, ALARM_SHARE)
+            set_scale(model, held_out, CLEAN_ODDS)
             print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found")
             model.write(self.root / VERDICT)
             fit_shares(latest.shares).write(self.root / SHARES)
 
-    def fit(self, names: list[str]) -> None:
+    def fit(self, names: list[str], passes: int) -> None:
         torch.set_num_threads(1)
         torch.manual_seed(self.seed)
         if "proof" in names:
             self.fit_proof()
         if "verdict" in names:
-            self.fit_verdict_and_shares()
+            self.fit_verdict_and_shares(passes)

@@ -10,7 +10,7 @@ from torch import Tensor, nn
 from .dice import Wave
 
 HIDDEN = 24
-STEPS, LEARNING_RATE, WEIGHT_DECAY = 4000, 0.01, 0.1
+STEPS, LEARNING_RATE, WEIGHT_DECAY = 3000, 0.01, 0.1
 JITTER = 0.2  # Of each figure's deviation, so that no decision hangs on an exact value.
 
 

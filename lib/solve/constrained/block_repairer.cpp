@@ -8,6 +8,7 @@
 
 #include "core/scan_kernels.h"
 #include "solve/constrained/effort.h"
+#include "solve/constrained/schedule.h"
 #include "solve/constrained/vector_kernels.h"
 
 namespace fsedeclip {
@@ -25,16 +26,6 @@ constexpr float kRunawayPerSurvivor = 4;
 constexpr float kEaseDeviations = 2;
 // A block that would change no estimate by more than this share is not worth solving.
 constexpr float kLeastInfluence = 0.1F;
-// A block up to this size costs too little to save rounds on.
-constexpr std::size_t kCheapBlockFrames = 1024;
-// Between these lost shares every other block is enough. Under them the result is so exact that
-// each block's rounds count, and above them so uncertain that each block's opinion does.
-constexpr double kLeastThinnedShare = 0.07;
-constexpr double kMostThinnedShare = 0.3;
-constexpr std::size_t kLeastThinnedFrames = 2048;
-constexpr double kLeastThinnedHopShare = 0.24;
-// The next block has little weight in this much of the start of the present one.
-constexpr double kUrgentShare = 0.45;
 
 // A draft is only where the long blocks start from, and they need one only under heavy clipping.
 constexpr float kDraftWeight = 0.03F;
@@ -90,7 +81,7 @@ void BlockRepairer::Begin(const BlockJob& job, const Channel& channel, const Wei
   begun_.reset();
   if (!Cut(job, channel)) return;
   const Influence influence = FindInfluence(job, runs_, weight_, channel, weights);
-  if (influence.most < kLeastInfluence || CanWait(job, channel)) return;
+  if (influence.most < kLeastInfluence) return;
 
   const BlockShape& shape = *job.shape;
   Window(job, channel.bounds, bounds_.data());
@@ -100,7 +91,7 @@ void BlockRepairer::Begin(const BlockJob& job, const Channel& channel, const Wei
                            job.begin >= trust.partnered_end &&
                            job.weight == 1;
   effort_ = ChooseEffort(job.quality, lost_share_, job.hop_share(),
-                         shape.size > kCheapBlockFrames ? influence.mean : 1,
+                         static_cast<Frame>(shape.size) > kCheapBlockFrames ? influence.mean : 1,
                          is_proposed);
   if (job.rival != nullptr) {
     const LongEffort plan = ChooseLongEffort(job.quality, lost_share_);
@@ -219,21 +210,6 @@ bool BlockRepairer::Cut(const BlockJob& job, const Channel& channel) {
   }
   job.FindRuns(channel, runs_);
   return true;
-}
-
-bool BlockRepairer::CanWait(const BlockJob& job, const Channel& channel) const {
-  // A partner can only tell as much as both channels' estimates are worth.
-  if (job.begin < channel.solution.trust.partnered_end) return false;
-  if (job.rival != nullptr || job.is_draft || job.shape->size < kLeastThinnedFrames ||
-      job.hop_share() < kLeastThinnedHopShare || job.end() / job.hop_frames % 2 == 0 ||
-      lost_share_ < kLeastThinnedShare || lost_share_ > kMostThinnedShare) {
-    return false;
-  }
-  return std::ranges::none_of(runs_, [&](const LostRun& run) {
-    const Frame first = job.begin + static_cast<Frame>(run.begin);
-    return first >= job.open_begin && channel.solution.outcomes[first] != Outcome::kRebuilt &&
-           static_cast<double>(run.begin) < kUrgentShare * static_cast<double>(job.shape->size);
-  });
 }
 
 void BlockRepairer::Window(const BlockJob& job, const RingBuffer<float>& source,

@@ -51,8 +51,6 @@ class BlockRepairer {
  private:
   // Sets the members that describe the block, and returns whether it is worth solving.
   bool Cut(const BlockJob& job, const Channel& channel);
-  // Whether the blocks before and after it can do its work.
-  [[nodiscard]] bool CanWait(const BlockJob& job, const Channel& channel) const;
   void Window(const BlockJob& job, const RingBuffer<float>& source, float* block) const;
   bool SolveRemainder(const BlockShape& shape, const Effort& effort, bool starts_at_prediction);
   // Leaves the values for the channel in block_, and returns whether they are plausible.

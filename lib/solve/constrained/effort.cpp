@@ -25,9 +25,8 @@ constexpr int kLeastRounds = 2;
 // mended, so a round must go on for longer.
 constexpr Slide kToleranceDecades{1.2, 4};
 constexpr Slide kRunToleranceDecades{1.5, 2};
-// The share of the rounds that a block with no influence gets, and the influence that earns all.
-constexpr double kIdleRoundsShare = 0.5;
-constexpr double kFullInfluence = 0.9;
+// The share of the rounds that a block with no influence gets.
+constexpr double kIdleRoundsShare = 0.45;
 // Short blocks gain little from more care than the reference's, unless much of them is lost.
 constexpr Slide kExtraCareShare{0.1, 0.5};
 
@@ -77,7 +76,7 @@ Effort ChooseEffort(int quality, double lost_share, double hop_share, double inf
   const double doublings = Doublings(quality);
   const double rewarded = doublings * kExtraCareShare.At(Heaviness(lost_share));
   const double novelty = std::sqrt(std::min(hop_share / kReferenceHopShare, 1.0));
-  const double weight = std::lerp(kIdleRoundsShare, 1.0, std::min(influence / kFullInfluence, 1.0));
+  const double weight = std::lerp(kIdleRoundsShare, 1.0, influence * influence);
   return EffortFor(is_proposed ? kFromNetwork : kFromPlateaus,
                    std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight);
 }

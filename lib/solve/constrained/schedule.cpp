@@ -11,8 +11,8 @@ namespace {
 constexpr double kShortBlockMs = 60;
 // A long block earns its cost from this many short ones on.
 constexpr double kLeastLongRatio = 2;
-constexpr double kHopsPerBlock = 4;
-constexpr double kHopsPerShortDelay = 3;
+// Into which a block, or a shorter delay, is divided. One more gains a few tenths of a decibel.
+constexpr double kHops = 3;
 constexpr int kDraftPeriodSteps = 2;
 constexpr Frame kBriefestFrames = 256;
 constexpr Frame kBriefRatio = 2;
@@ -37,14 +37,15 @@ Schedule::Schedule(int rate_hz, Frame delay_frames, int quality) {
   const Frame short_frames = FastSizeNear(kShortBlockMs * rate_hz / 1000);
   const auto short_block = static_cast<double>(short_frames);
   const Frame open_frames = std::min(short_frames, delay_frames);
-  timing.hop_frames =
-      static_cast<Frame>(std::min(short_block / kHopsPerBlock, delay / kHopsPerShortDelay));
+  const Frame long_frames = FastSizeUpTo(delay);
+  const double ratio = static_cast<double>(long_frames) / short_block;
+  const bool has_long_pass = ratio >= kLeastLongRatio && quality > 0;
+  const double hops = has_long_pass || short_frames <= kCheapBlockFrames ? kHops + 1 : kHops;
+  timing.hop_frames = static_cast<Frame>(std::min(short_block / hops, delay / kHops));
   timing.pending_frames = delay_frames - timing.hop_frames;
   timing.history_frames = short_frames - open_frames;
 
-  const Frame long_frames = FastSizeUpTo(delay);
-  const double ratio = static_cast<double>(long_frames) / short_block;
-  if (ratio >= kLeastLongRatio && quality > 0) {
+  if (has_long_pass) {
     passes.push_back({Pass::Role::kDraft, short_frames, short_frames, 0, kDraftPeriodSteps});
     passes.push_back(
         {Pass::Role::kLong, long_frames, long_frames, 0, static_cast<int>(std::lround(ratio))});

@@ -7,6 +7,9 @@
 
 namespace fsedeclip {
 
+// A block up to this size costs too little to save work on.
+inline constexpr Frame kCheapBlockFrames = 1024;
+
 // One series of overlapping blocks.
 struct Pass {
   enum class Role {

@@ -101,6 +101,19 @@ TEST(WrapAround, LeavesAClickToTheOppositeRail) {
   EXPECT_EQ(CountChanged(signal, Repaired(signal)), 0U);
 }
 
+TEST(WrapAround, LeavesTheAudioBetweenTwoClicksOfOppositeSign) {
+  Signal signal = Noise(kRateHz / 10, 0.005, 1);
+  for (const auto& [middle, sign] : {std::pair{2000, 1.0F}, {2400, -1.0F}}) {
+    for (int i = 0; i < 30; ++i) {
+      const float height = sign * 0.03F * static_cast<float>(30 - i);
+      signal[middle - 1 - i] += height;
+      signal[middle + i] -= height;
+    }
+  }
+  EXPECT_EQ(CountPutBack(signal, kRateHz), 0U);
+  EXPECT_LT(Peak(Repaired(signal)), 1);
+}
+
 TEST(BrightWrapAround, IsUndoneInTelephoneSpeech) {
   for (const int lookahead_ms : {10, 64}) {
     for (const double drive : {1.3, 1.8}) {
