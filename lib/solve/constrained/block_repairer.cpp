@@ -57,12 +57,13 @@ constexpr float kExactUnexplained = 0.01F;
 constexpr float kMostJointWeight = 1e7F;
 // A partner that explains the clipped input this much better than the repair is a copy of it.
 constexpr float kCopyRatio = 0.9F;
+constexpr float kCopiedCopyRatio = 2;  // Once the runs are its own, it explains those in any case.
 // A partner that has lost as much of a run brings its own errors, and has this much weight at most.
 constexpr float kSharedLossWeight = 2;
 constexpr float kSharedLossPower = 6;
 // Each turn predicts anew from a better estimate, while that leaves this much less unexplained.
-constexpr int kMostTurns = 4;
-constexpr float kTurnProgress = 0.7F;
+constexpr int kMostTurns = 6;
+constexpr float kTurnProgress = 0.85F;
 
 }  // namespace
 
@@ -147,15 +148,23 @@ BlockRepairer::Brief BlockRepairer::ChooseBrief(const BlockJob& job, const Chann
   return best;
 }
 
-bool BlockRepairer::RepairWith(const Partner& partner, const BlockJob& job, const Channel& channel,
+bool BlockRepairer::RepairWith(Partner partner, const BlockJob& job, const Channel& channel,
                                Weights& weights) {
   const BlockShape& shape = *job.shape;
-  if (!Cut(job, channel) || !partner.Window(shape, job.begin, prediction_.data())) return true;
+  if (!Cut(job, channel)) return true;
+  const auto copies_at = [&](Frame delay_frames) {
+    partner.delay_frames = delay_frames;
+    return partner.Window(shape, job.begin, prediction_.data()) && CopyFromPartner(shape);
+  };
+  // Heavy clipping can hide a safety track from the search, or that it has no delay.
+  const Frame found_delay = partner.delay_frames;
+  const bool is_copied = copies_at(0) || copies_at(found_delay);
+  if (!is_copied && !partner.is_matched) return true;
   predictor_.SetPartner(shape, prediction_.data());
   Window(job, channel.samples, prediction_.data());
   const float unexplained_input = predictor_.Fit(prediction_.data());
   float unexplained = predictor_.Fit(block_.data());
-  if (!(unexplained < kMostUnexplained) || unexplained_input < kCopyRatio * unexplained) {
+  if (!(unexplained < kMostUnexplained) || unexplained_input < (is_copied ? kCopiedCopyRatio : kCopyRatio) * unexplained) {
     return true;
   }
 
@@ -215,6 +224,26 @@ bool BlockRepairer::Cut(const BlockJob& job, const Channel& channel) {
 void BlockRepairer::Window(const BlockJob& job, const RingBuffer<float>& source,
                            float* block) const {
   Multiply(source.At(job.begin), job.shape->window.data(), 1 / input_peak_, job.shape->size, block);
+}
+
+bool BlockRepairer::CopyFromPartner(const BlockShape& shape) {
+  const auto over_survivors = [&](const float* first, const float* second) {
+    float sum = 0;
+    std::size_t begin = 0;
+    for (const LostRun& run : runs_) {
+      sum += Dot({first + begin, first + run.begin}, second + begin);
+      begin = run.end;
+    }
+    return sum + Dot({first + begin, first + shape.size}, second + begin);
+  };
+  const float product = over_survivors(block_.data(), prediction_.data());
+  const float gain = product / over_survivors(prediction_.data(), prediction_.data());
+  if (!(gain * product > (1 - kExactUnexplained) * over_survivors(block_.data(), block_.data())))
+    return false;
+  for (const LostRun& run : runs_) {
+    for (std::size_t i = run.begin; i < run.end; ++i) block_[i] = gain * prediction_[i];
+  }
+  return true;
 }
 
 bool BlockRepairer::SolveRemainder(const BlockShape& shape, const Effort& effort, bool starts_at_prediction) {

@@ -65,6 +65,7 @@ std::optional<Partner> ChannelRelations::Find(std::size_t channel, const BlockJo
     if (!(worth > best_worth)) return;
     best_worth = worth;
     candidate.delay_frames = match->delay_frames;
+    candidate.is_matched = true;
     best = candidate;
     search.partner = other;
   };
@@ -76,7 +77,8 @@ std::optional<Partner> ChannelRelations::Find(std::size_t channel, const BlockJo
     search.turn = (search.turn + 1) % others;
     if (other != last_partner) consider(other);
   }
-  return best;
+  if (best || originals[last_partner] == channel) return best;
+  return views_[originals[last_partner]];
 }
 
 }  // namespace fsedeclip

@@ -22,6 +22,7 @@ struct Partner {
   const float* estimate = nullptr;   // Its estimates for the frames in [first_frame, end_frame).
   Frame first_frame = 0;
   Frame end_frame = 0;
+  bool is_matched = false;  // In this block, and not only in an earlier one.
   Frame delay_frames = 0;  // How much later the sound reaches it.
 };
 

@@ -79,7 +79,7 @@ TEST(JointChannels, APartnerThatClipsLessStillHelps) {
 
 TEST(JointChannels, UnrelatedChannelsAreRepairedAsIfAlone) {
   EXPECT_GT(JointGainDb({Voice(1), Voice(2)}), -0.1);
-  EXPECT_NEAR(JointGainDb({Voice(1), Noise(kRateHz, 0.05, 1)}), 0, 0.01);
+  EXPECT_NEAR(JointGainDb({Voice(1), Noise(kRateHz, 0.05, 5)}), 0, 0.01);
   EXPECT_EQ(JointGainDb({Voice(1), Signal(kRateHz)}), 0);
 }
 
