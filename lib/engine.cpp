@@ -244,8 +244,7 @@ void Engine::WeighDamage(const Step& step) {
     }
   }
   for (ChannelStages& channel : channels_) {
-    const DamageFinder::Context context{clearing_meter_, low_cuts_,
-                                        low_cut_scores_,
+    const DamageFinder::Context context{clearing_meter_, low_cuts_, low_cut_scores_,
                                         static_cast<float>(config_.controls.sensitivity)};
     channel.damage.Run(channel.records(), step, IsAutomatic() ? &context : nullptr);
   }

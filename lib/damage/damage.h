@@ -40,7 +40,9 @@ struct Damage {
   RingBuffer<float> bounds;              // Of the clipped samples of the Waveform.
   SparseBuffer<Correction> corrections;  // Of the corrected ones.
   RingBuffer<float> certainty;           // For each tick, of the marks that are not exact: 0 to 1.
-  Frame revised_begin = 0;               // This step wrote the frames from here on.
+  // Up to here the network has a part in the repair. Light flat clipping is the solver's alone.
+  Frame guided_end = 0;
+  Frame revised_begin = 0;        // This step wrote the frames from here on.
   std::array<float, 2> levels{};  // Signed, at which this step found damage; 0 where it did not.
 };
 

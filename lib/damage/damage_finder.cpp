@@ -31,6 +31,8 @@ constexpr float kFitCleanOdds = 2;
 // A wrong filter hides clipping, so one is undone, and looked for, only this long after a top.
 constexpr Tick kLowCutTicks = 800;
 constexpr Tick kTicksPerFit = 16;
+// Of the other side's loss. Bending a side that has lost less only offsets the other's damage.
+constexpr float kLeastBentLoss = 0.03F;
 constexpr double kCurveBlockMs = 30;
 constexpr Frame kMostCurveFrames = 512;
 
@@ -99,8 +101,10 @@ void DamageFinder::FitCurves(const Look& look) {
   const std::size_t turn = now_ / Look::kTicks % 2;
   for (std::size_t side = 0; side < 2; ++side) {
     const float sign = SignOfSide(side);
+    const bool is_hurt = model_.sides[side].loss() > kLeastBentLoss * model_.sides[1 - side].loss();
+    if (!is_hurt) curve_fits_[side] = {};
     if (curve_fits_[side].Wants(extremes.Towards(sign), model_.sides[side].level()) &&
-        side == turn && !is_flat[side]) {
+        side == turn && is_hurt && !is_flat[side]) {
       curve_fits_[side].Add(block, sign, curve_fits_[1 - side].curve());
     }
   }
@@ -109,7 +113,8 @@ void DamageFinder::FitCurves(const Look& look) {
 void DamageFinder::Decide(const Look& look, float sensitivity) {
   model_.curves = {curve_fits_[0].curve(), curve_fits_[1].curve()};
   model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
-  figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(), now_ < confirmed_end_ ? low_cut_.corner_hz : 0, look.rate.rate_hz);
+  figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(),
+                                 now_ < confirmed_end_ ? low_cut_.corner_hz : 0, look.rate.rate_hz);
   model_.log_odds = kVerdict(figures_)[0] + kOddsPerSensitivity * (sensitivity - 0.5F);
   if (model_.log_odds <= kLapsedOdds) {
     model_.verdict = Verdict::kClean;

@@ -39,6 +39,8 @@ void DamageStage::Run(const Records& records, const Step& step,
   damage_.model = finder_.ModelAt(now);
   const bool is_proven = damage_.model.verdict == Verdict::kProven;
 
+  damage_.guided_end = is_proven ? step.end : std::max(damage_.guided_end, records.net.heavy_end);
+
   // A new proof also covers the tops that the solver can still reach.
   const Frame first = std::max<Frame>(step.history_begin, 0);
   Frame begin = std::min(records.plateaus.revised_begin, records.waveform.revised_begin);
@@ -110,6 +112,7 @@ void DamageStage::MarkExactly(const Records& records, Frame begin, Frame end) {
 
 void DamageStage::Reset() {
   damage_.model = {};
+  damage_.guided_end = 0;
   damage_.marks.Reset();
   damage_.bounds.Reset();
   damage_.certainty.Reset();

@@ -152,7 +152,7 @@ float Evidence::clearing_nats() const {
 }
 
 Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_gain_nats,
- float undone_hz, int rate_hz) const {
+                                      float undone_hz, int rate_hz) const {
   const std::array<ClipLevel, 2>& levels = model.sides;
   const bool lower_leads = levels[1].loss() > levels[0].loss();
   const ClipLevel& leading = levels[lower_leads ? 1 : 0];

@@ -39,8 +39,8 @@ class Evidence {
   void Add(const Look& look, ClearingMeter& meter, std::array<ClipLevel, 2>& levels);
   void Age(float milliseconds);
 
-  [[nodiscard]] Figures Summarise(const DamageModel& model, float low_cut_gain_nats, float undone_hz,
-                                  int rate_hz) const;
+  [[nodiscard]] Figures Summarise(const DamageModel& model, float low_cut_gain_nats,
+                                  float undone_hz, int rate_hz) const;
   // The weighted mean of the recent clearing, in nats.
   [[nodiscard]] float clearing_nats() const;
   // The highest log-odds of the last look that it clipped.
@@ -57,15 +57,15 @@ class Evidence {
     kSynthesiserOdds,
     kAudioEnergy,
     kLostEnergy,
-    kErrorEnergy,   // That the network expects.
-    kFlatTopEnergy,  // What was lost on tops with a plateau,
+    kErrorEnergy,     // That the network expects.
+    kFlatTopEnergy,   // What was lost on tops with a plateau,
     kRoughTopEnergy,  // and on the others.
-    kErased,        // Samples.
+    kErased,          // Samples.
     kTops,
     kTopLength,  // Logarithms.
     kTopLengthSquared,
     kOnPlateaus,  // Samples.
-    kOnLevel,  // The other samples, by their depth under the level.
+    kOnLevel,     // The other samples, by their depth under the level.
     kNearLevel,
     kUnderLevel,
     kAboveLevel,

@@ -26,7 +26,7 @@ constexpr float kBoundSlack = 0.02F;
 constexpr float kSinkingSlack = 1.5F;  // Times the network's estimate, where that is inwards.
 // A side that loses less than this share of what the other does is left alone.
 constexpr float kLeastSideLoss = 0.003F;
-constexpr float kLeastCorrection = 0.003F;
+constexpr float kLeastCorrection = 0.003F;  // Of the level.
 // Where a curve is steeper, undoing it magnifies noise more than the solver errs.
 constexpr float kSteepestSlope = 9;
 constexpr float kSureLoss = 0.8F;
@@ -112,12 +112,9 @@ class Marker {
   }
 
   void Correct(Frame frame, float likeliest, float by_network) {
-    const float least = kLeastCorrection * height_;
-    if (std::abs(likeliest) <= least) return;
+    if (std::abs(likeliest) <= kLeastCorrection * height_) return;
     damage_.marks.Set(frame, Mark::kCorrected);
-    // Small values fade out, so that most samples between the tops stay as they are.
-    const float kept = 1 - least * least / (likeliest * likeliest);
-    damage_.corrections[frame] = {kept * likeliest, kept * by_network};
+    damage_.corrections[frame] = {likeliest, by_network};
   }
 
   void MarkClipped(Frame frame, float sign, float slack) {

@@ -71,7 +71,7 @@ void NetOutput::Reset() {
   awake_end = -kept_ticks;
   ExtendTo(0);
   correction.Reset();
-  awake_begin = revised_begin = correction_end = 0;
+  awake_begin = revised_begin = correction_end = heavy_end = 0;
 }
 
 DeclipNet::DeclipNet()

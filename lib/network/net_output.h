@@ -33,6 +33,7 @@ struct NetOutput {
   RingBuffer<float> correction;  // The same as `lost`.
   Frame revised_begin = 0;       // This step changed the frames from here
   Frame correction_end = 0;      // up to here, after which there is none.
+  Frame heavy_end = 0;           // Up to here it ran for the sake of heavy flat clipping.
 };
 
 }  // namespace fsedeclip

@@ -82,10 +82,12 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
   const bool is_heavy = before < heavy_end_;
   const bool is_overdrawn =
       demand.search == Search::kRoutine && flat_share > 0 && spent_ticks_ > kBudgetTicks;
-  if (!is_heavy && !is_overdrawn && before < std::min(now_, loud_end_) && demand.search != Search::kNone) {
+  if (!is_heavy && !is_overdrawn && before < std::min(now_, loud_end_) &&
+      demand.search != Search::kNone) {
     AskGate(waveform, before, demand.search);
   }
 
+  if (is_heavy) output_.heavy_end = step.end;
   is_urgent_ = is_heavy || demand.search == Search::kProven;
   is_charged_ = !is_heavy && demand.search == Search::kRoutine;
   return net_.end() < wanted_end_ &&
@@ -95,7 +97,8 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
 void NetworkStage::Earn(float ticks, float peak, bool has_plateaus) {
   loudest_ *= 1 - ticks / kLoudestTicks;
   if (peak > loudest_) spent_ticks_ *= std::exchange(loudest_, peak) / peak;
-  spent_ticks_ = std::max(spent_ticks_ - ticks * (has_plateaus ? kFlatBudgetShare : kBudgetShare), 0.0F);
+  spent_ticks_ =
+      std::max(spent_ticks_ - ticks * (has_plateaus ? kFlatBudgetShare : kBudgetShare), 0.0F);
 }
 
 void NetworkStage::Want(Tick begin, Tick end) {

@@ -88,6 +88,7 @@ bool FlatLevel::Count(const Top& top, bool is_mirrored) {
 }
 
 void FlatLevel::Weigh(const Trace& trace, const Top& top, const FlatLevel* mirror, int rate_hz) {
+  longest_frames_ = std::max(longest_frames_, top.end - top.begin);
   // A periodic wave repeats a top with its neighbours, which is no coincidence.
   const float flanks = trace[top.begin - 1] + trace[top.end];
   const auto is_same = [&](float old) { return std::abs(flanks - old) < kSameFlanks * top.range; };

@@ -21,6 +21,10 @@ class FlatLevel {
 
   // Notes a top on this level. Returns whether it is worth Weigh().
   bool Count(const Top& top, bool is_mirrored);
+  // Whether it is longer than any that was weighed, and so may tell more than all of those.
+  [[nodiscard]] bool IsLongest(const Top& top) const {
+    return top.end - top.begin > longest_frames_;
+  }
   // Measures the top, and decides anew. `mirror` is the same level on the other side, or null.
   void Weigh(const Trace& trace, const Top& top, const FlatLevel* mirror, int rate_hz);
   // One converter clips both sides alike, so a proof of `mirror` holds for this level too.
@@ -46,6 +50,7 @@ class FlatLevel {
   float log_odds_ = -std::numeric_limits<float>::infinity();
   float step_ = std::numeric_limits<float>::infinity();
   float tops_ = 0;  // Those that were weighed, with the older ones fading.
+  Frame longest_frames_ = 0;
   bool was_touched_ = false;
   std::array<float, TopShape::kFigures> sums_{};
   std::array<float, TopShape::kFigures> best_{};  // Of the top that says most.

@@ -156,7 +156,8 @@ void PlateauStage::Note(const Trace& trace, std::size_t side, const Top& top) {
     marked_ends_[side][level - levels.begin()] = -1;
   }
   FlatLevel* const mirror = MirrorOf(*level, side);
-  if (level->Count(top, mirror != nullptr) && spent_weighings_[side] < kMostSavedWeighings) {
+  const float most_weighings = (level->IsLongest(top) ? 2.0F : 1.0F) * kMostSavedWeighings;
+  if (level->Count(top, mirror != nullptr) && spent_weighings_[side] < most_weighings) {
     spent_weighings_[side] += 1;
     level->Weigh(trace, top, mirror, rate_hz_);
   }

@@ -21,6 +21,18 @@ constexpr double kAroundMs = 50;
 constexpr double kLeastTail = 1e-4;
 constexpr float kLeastLevel = 1e-3F;
 
+// Under rough clipping, changes fade out towards this share of the level. So most samples between
+// the tops stay as they are, and so do clean peaks that come while the verdict stands.
+constexpr float kLeastChange = 0.004F;
+
+float FadedOut(float change, float least) {
+  return std::abs(change) > least ? change - least * least / change : 0;
+}
+
+float HeightOf(const DamageModel& model) {
+  return std::max({model.sides[0].level(), model.sides[1].level(), kLeastLevel});
+}
+
 bool HasValue(Mark mark, Outcome outcome, bool is_plateau) {
   if (!IsLost(mark)) return mark == Mark::kCorrected;
   // Rough marks come from the network, so its value will do where the solver has none.
@@ -73,8 +85,7 @@ void RepairStage::Run(const Records& records, const Step& step, float clearing_n
   // There is nothing to fade from unless a change runs on from the last step.
   if (!repair_.IsRepaired(begin - 1) || !parts_.is_mixed) faded_.shares = target.shares;
   Write(records, begin, step.due_end, target, max_peak, refilter_);
-  const std::array<ClipLevel, 2>& sides = records.damage.model.sides;
-  refilter_.EndTailsUnder(kLeastTail * std::max({sides[0].level(), sides[1].level(), kLeastLevel}));
+  refilter_.EndTailsUnder(kLeastTail * HeightOf(records.damage.model));
   faded_ = target;
   Refilter for_now = refilter_;
   Write(records, step.due_end, end, target, max_peak, for_now);
@@ -93,7 +104,9 @@ void RepairStage::Split(const Records& records, Frame begin, Frame end) {
       const bool is_plateau = records.plateaus.marks[frame] != Mark::kValid;
       if (!HasValue(marks[frame], records.solution.outcomes[frame], is_plateau)) continue;
       solved_[frame] = records.solution.estimate[frame] - records.waveform.samples[frame];
-      if (frame < begin || frame >= end || !mixes_ || marks[frame] == Mark::kNotFinite) continue;
+      if (frame < begin || frame >= std::min(end, records.damage.guided_end) || !mixes_ ||
+          marks[frame] == Mark::kNotFinite)
+        continue;
       const float lost = IsLost(marks[frame]) ? records.net.correction[frame]
                                               : records.damage.corrections[frame].by_network;
       parts_.network[frame - begin] = lost;
@@ -181,6 +194,7 @@ void RepairStage::Write(const Records& records, Frame begin, Frame end, const Fa
   const Damage& damage = records.damage;
   const Waveform& waveform = records.waveform;
   const float per_frame = 1 / static_cast<float>(FramesIn(kFadeMs, rate_->rate_hz));
+  const float least_change = kLeastChange * HeightOf(damage.model);
   const bool filters =
       (begin < waveform.undone_end && end > waveform.undone_begin) || refilter.IsRinging();
   for (Frame frame = begin; frame < end; ++frame) {
@@ -204,7 +218,10 @@ void RepairStage::Write(const Records& records, Frame begin, Frame end, const Fa
             faded(faded_.shares.network, target.shares.network) * parts_.network[i];
       }
       if (IsLost(mark)) value = Clamp(value, mark, damage.bounds[frame], max_peak);
-      if (!is_exact) value = sample + faded(faded_.certainty, target.certainty) * (value - sample);
+      if (!is_exact) {
+        value = sample + FadedOut(faded(faded_.certainty, target.certainty) * (value - sample),
+                                  least_change);
+      }
     }
 
     double change = double{value} - sample;

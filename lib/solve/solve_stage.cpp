@@ -53,7 +53,8 @@ void SolveStage::Reopen(const Waveform& waveform, const Damage& damage, Frame be
 
 void SolveStage::Propose(const Waveform& waveform, const Damage& damage, const NetOutput& net,
                          Frame begin) {
-  damage.marks.ForEachRun(begin, net.correction_end, [&](Frame run_begin, Frame run_end) {
+  const Frame end = std::min(net.correction_end, damage.guided_end);
+  damage.marks.ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
     const Mark mark = damage.marks[run_begin];
     const Frame frames = run_end - run_begin;
     if (!IsClipped(mark) || frames < FramesIn(kShortestProposedMs, rate_hz_) ||

@@ -76,6 +76,7 @@ void RegisterCallbackBenchmarks() {
     Add(preset, {"speech", TypicalSpeech}, 1);
     Add(preset, {"speech_stereo", TypicalSpeech}, 2);
     Add(preset, {"heavy_speech", HeavySpeech}, 1);
+    Add(preset, {"rough_speech", RoughSpeech}, 1);
     Add(preset, {"music", TypicalMusic}, 1);
   }
 }

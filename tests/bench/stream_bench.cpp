@@ -86,7 +86,7 @@ void AddInputs(const std::string& group, const Config& config, double seconds) {
   Add(group + "/speech", config, source(TypicalSpeech));
   Add(group + "/music", config, source(TypicalMusic));
   Add(group + "/rough_speech", config, source(RoughSpeech));
-  // What the cue lets through depends on the sound, so synthetic audio says little about it.
+  // What the gate lets through depends on the sound, so synthetic audio says little about it.
   if (const char* path = std::getenv("FSEDECLIP_RECORDING")) {
     Add(group + "/recording", config, std::bind_front(ReadRecording, std::string(path)));
   }

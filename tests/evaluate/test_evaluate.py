@@ -109,6 +109,13 @@ def test_heavy_gives_the_sdr_of_the_whole_output(evaluate: Evaluate) -> None:
     assert float(sdr["constrained"][1]) > 10
 
 
+def test_limiter_shows_level_traded_for_shape(evaluate: Evaluate) -> None:
+    [rows] = evaluate("limiter", "-d", "on: constrained", "-d", "off: constrained limiter=false")
+    untouched, on, off = ([float(cell) for cell in rows[name]] for name in ("Untouched", "on", "off"))
+    assert untouched[0] < on[0] < off[0]
+    assert on[1] < untouched[1] == 0 < off[1]
+
+
 def test_channels_shows_what_a_safety_track_adds(evaluate: Evaluate, folder: Path) -> None:
     noise = np.convolve(np.random.default_rng(0).normal(0, 0.01, RATE_HZ), np.hanning(16))
     soundfile.write(next(folder.iterdir()), noise, RATE_HZ, "FLOAT")

@@ -7,9 +7,9 @@ A declipper is 'adeclip', or a method and any properties of the element, after a
   -d 'level not given: constrained threshold=0'
   -d 'constrained lookahead=5,10,20,64,200'        one row for each look-ahead
 
-The element runs on one thread. 'quality' gives it the true level, and all but 'harm' and 'speed'
-turn its limiter off, unless the declipper says otherwise. adeclip and fse take minutes under
-heavy clipping.
+The element runs on one thread. 'quality' gives it the true level, and all but 'harm', 'limiter'
+and 'speed' turn its limiter off, unless the declipper says otherwise. adeclip and fse take minutes
+under heavy clipping.
 """
 
 import argparse
@@ -27,6 +27,7 @@ from . import (
     detection,
     found,
     heavy,
+    limiter,
     long_clean,
     plots,
     quality,
@@ -104,6 +105,9 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--title", help="of the plots; default: the folder's name")
     sub = command("heavy", "whole-signal SDR after heavy clipping", *usual)
     sub.add_argument("--sdr", type=_numbers(100), default="1,3,7,15", help=SHOW_DEFAULT)
+    limiters = ("constrained limiter-release=3", "constrained limiter=false")
+    sub = command("limiter", "what the limiter costs in shape and level", usual[0], *limiters)
+    sub.add_argument("--sdr", type=_count, default=7, help=f"in dB; {SHOW_DEFAULT}")
     alone = "constrained joint-channels=false"
     command("channels", "gain from a second channel that is more or less related", usual[0], alone)
     for sub in (
@@ -174,6 +178,8 @@ def _evaluate(options: argparse.Namespace) -> None:
             _quality(options, read_folder(folder), chosen)
         case "heavy":
             heavy.report(read_folder(folder), chosen, options.sdr, options.jobs)
+        case "limiter":
+            limiter.report(read_folder(folder), chosen, options.sdr, options.jobs)
         case "channels":
             channels.report(read_folder(folder), chosen, options.jobs)
         case "damage" | "chains":

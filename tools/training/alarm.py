@@ -27,21 +27,22 @@ def highest_odds(model: Perceptron, rows: Rows) -> Wave:
     return np.asarray(np.maximum.reduceat(odds, rows.starts.numpy()))
 
 
-def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float) -> Perceptron:
+def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, jitter: float,
+              steps: int) -> Perceptron:
     """Each stream is rows of figures. A damaged one has the worth of each row in a first column.
 
     An alarm in one clean stream costs `alarm_cost` times as much as missing a damaged one.
     """
     negatives, positives = Rows(clean), Rows(damaged).values
     worth = positives[:, 0].double().cumsum(0)
-    model = Perceptron(np.concatenate([negatives.values[::7], positives[::7, 1:]]), 1)
-    chances, steps = torch.ones(len(negatives.lengths)), 0
+    model = Perceptron(np.concatenate([negatives.values[::7], positives[::7, 1:]]), 1, jitter)
+    chances, step = torch.ones(len(negatives.lengths)), 0
 
     def loss() -> Tensor:
-        nonlocal chances, steps
+        nonlocal chances, step
         # Most clean streams are far from an alarm, so the others are drawn more often, and each
         # draw counts for that much less.
-        if (steps := steps + 1) % MINING_STEPS == 0:
+        if (step := step + 1) % MINING_STEPS == 0:
             chances = torch.from_numpy(highest_odds(model, negatives)).sigmoid() + 0.003
         chosen = torch.multinomial(chances, BATCH_ROWS * len(chances) // len(negatives.values) + 1,
                                    replacement=True)
@@ -51,7 +52,7 @@ def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float) -> Perc
         misses = 2 * torch.log1p(functional.softplus(-model(hits[:, 1:])) / 2)
         return alarm_cost * alarms.mean() + misses.mean()
 
-    model.fit(loss)
+    model.fit(loss, steps)
     return model
 
 

@@ -58,7 +58,8 @@ def main() -> None:
         decisions = Decisions(ROOT, args.build, sources, args.cache, args.seed, args.shards)
         decisions.fit([args.only] if args.only else ["proof", "verdict"], args.passes)
         return
-    trainer = fit(Run(sources, args.cache, args.seed, args.rounds, ROOT / "lib/network/weights.bin"))
+    weights = ROOT / "lib/network/weights.bin"
+    trainer = fit(Run(sources, args.cache, args.seed, args.rounds, weights))
     trainer.export()
     write_reference(trainer.averaged, ROOT / "tests/lib/stages/reference.txt")
     print("The decisions depend on the networks: run `tools/train decisions` next.")

@@ -32,6 +32,7 @@ from .verdict import verdict_rows
 PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the proof.
 ALARM_COST, ALARM_SHARE = 10, 0.007  # The share is of the drawn clean streams.
+JITTER, STEPS = 0.2, 4000
 CLEAN_ODDS = -8  # As lib/damage/damage_finder.cpp expects.
 
 CLEAN = Mix(clean=1, undone_low_cuts=0)
@@ -50,8 +51,7 @@ def draw_shard(dice: Dice, recordings: Recordings) -> dict[str, list[Stream]]:
                         *drawn_streams(dice, recordings, 1, MASTERS, 7, seconds=8),
                         *drawn_streams(dice, recordings, 1, LOUD_WORDS, 25),
                         *drawn_streams(dice, recordings, 1, CLIPPED_TWICE, 15),
-                        *played_streams(dice, recordings, 10),
-                        *flat_streams(dice, recordings, 40)]}
+                        *played_streams(dice, recordings, 10)]}
 
 
 @dataclass
@@ -84,7 +84,8 @@ class Decisions:
                 Recordings(self.sources, self.cache), Library(self.build))
 
     def proof_shard(self, shard: int) -> tuple[list[Wave], list[Wave]]:
-        return flat_proof.collect(*self.prepare(2, shard), SHARD_STREAMS)
+        draw = flat_proof.sound if shard < self.shards else flat_proof.test_signal
+        return flat_proof.collect(*self.prepare(2, shard), SHARD_STREAMS, draw)
 
     def verdict_shard(self, shard: int) -> Findings:
         dice, recordings, library = self.prepare(3, shard)
@@ -109,10 +110,13 @@ class Decisions:
             return dump.output
 
         for name, streams in pickle.loads(stored.read_bytes()).items():
-            for index, stream in enumerate(streams):
+            for stream in streams:
                 output = listen(stream, getattr(found, name))
-                if index % 2 and (again := repaired_once(stream, output)):
+                if again := repaired_once(stream, output):
                     listen(again, found.repaired)
+        own = Dice(np.random.default_rng([self.seed, 5, shard]))
+        for stream in flat_streams(own, recordings, 90):
+            listen(stream, found.other_clean)
         for stream in whole_recordings(recordings, shard, self.shards):
             listen(stream, found.recorded)
         return found
@@ -125,7 +129,7 @@ class Decisions:
 
     def fit_proof(self) -> None:
         write_rows(self.root / PROOF, [])
-        shards = self.collect(self.proof_shard, range(self.shards))
+        shards = self.collect(self.proof_shard, range(self.shards + self.shards // 5))
         clean, damaged = ([rows for shard in shards for rows in shard[index]] for index in (0, 1))
         flat_proof.fit_proof(clean, damaged).write(self.root / PROOF)
 
@@ -142,10 +146,11 @@ class Decisions:
                 latest.add(shard)
             found.add(latest)
             model = fit_alarm(found.drawn_clean + found.other_clean + found.recorded
-                              + found.repaired, found.damaged, ALARM_COST)
+                              + found.repaired, found.damaged, ALARM_COST, JITTER, STEPS)
             bar = set_bar(model, held_out, ALARM_SHARE)
             set_scale(model, held_out, CLEAN_ODDS)
-            print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found")
+            print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found",
+                  flush=True)
             model.write(self.root / VERDICT)
             fit_shares(latest.shares).write(self.root / SHARES)
 

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Fits the proof of flat clipping, on audio as converters and editors leave it."""
+from collections.abc import Callable
+
 import numpy as np
 from scipy import ndimage
 
@@ -11,13 +13,15 @@ from .perceptron import Perceptron
 from .recordings import Recordings
 from .stage_dump import Library
 from .streams import played_streams
-from .synthesiser import synthesise, whistle
+from .synthesiser import synthesise, vowels, whistle
+
+Sound = Callable[[Dice, Recordings, bool], Wave]  # The flag says that it will stay clean.
 
 SECONDS = 0.4
 # Two equal samples on a peak are chance, but only hours of plain recordings show how often.
 PLAYED_SHARE = 0.07
 ALARM_SHARE = 0.004  # Of the clean streams, which are far harder than real ones.
-ALARM_COST = 10
+ALARM_COST, JITTER, STEPS = 10, 0.08, 6000
 MU = 255
 LISTENING = "method=fse lookahead=24 bypass=true"  # Short steps, and the least other work.
 
@@ -53,9 +57,9 @@ def stored(dice: Dice, x: Wave, clean: bool) -> tuple[Wave, float]:
     # Where rounding leaves only a few values, nothing can tell a ceiling from a step.
     least_gain = 0.003 if clean else {"8": 0.4, "mu": 0.1}.get(form, 0.01)
     gain = dice.pick(1, 1, dice.between(max(least_gain, 0.1), 1), dice.between(least_gain, 1))
-    if clean and dice.chance(0.15):
+    if clean and dice.chance(0.2):
         form, gain = dice.pick(("8", dice.between(0.005, 0.2)), ("16", dice.between(3e-5, 1e-3)))
-        x = x + dice.chance(0.5) * dice.evenly(-2, 2)
+        x = x + dice.chance(0.6) * dice.pick(1, 4) * dice.evenly(-2, 2)
     x = gain * x
     if form == "dither":
         x = x + dice.between(0.3, 0.8) / 32768 * dice.noise()
@@ -75,8 +79,10 @@ def stored(dice: Dice, x: Wave, clean: bool) -> tuple[Wave, float]:
 
 
 def sound(dice: Dice, recordings: Recordings, clean: bool) -> Wave:
-    if dice.chance(0.22):
-        return unit(dice.pick(steady_tone, steady_tone, whistle, hiss)(dice))
+    if dice.chance(0.07):
+        return unit(vowels(dice))
+    if dice.chance(0.27):
+        return unit(dice.pick(steady_tone, steady_tone, steady_tone, whistle, hiss, hiss)(dice))
     if clean and dice.chance(0.04):
         return steady_pulses(dice)
     if dice.chance(0.4 if clean else 0.04):
@@ -86,10 +92,15 @@ def sound(dice: Dice, recordings: Recordings, clean: bool) -> Wave:
     return unit(clean_sound(dice, recordings, "synthetic" if dice.chance(0.15) else "", False))
 
 
-def clean_stream(dice: Dice, recordings: Recordings) -> Wave:
-    if dice.chance(0.2):
+def test_signal(dice: Dice, _: Recordings, clean: bool) -> Wave:
+    """What people first try a declipper on."""
+    return unit(dice.pick(*4 * [steady_tone], hiss, *clean * [steady_pulses])(dice))
+
+
+def clean_stream(dice: Dice, recordings: Recordings, draw: Sound) -> Wave:
+    if draw is sound and dice.chance(0.2):
         return np.asarray(example(dice, recordings, Mix(clean=1)).rows[0])
-    x = sound(dice, recordings, clean=True)
+    x = draw(dice, recordings, True)
     if dice.chance(0.25):
         x = unit(limited(dice, x) if dice.chance(0.7) else x * squash_gain(dice, x))
     if dice.chance(0.06):  # From a lower rate, by repeating samples.
@@ -108,11 +119,11 @@ def is_stepped(x: Wave) -> bool:
                 or np.mean(np.abs(x) > 0.8) > 0.5)
 
 
-def clipped_stream(dice: Dice, recordings: Recordings) -> tuple[Wave, Wave]:
+def clipped_stream(dice: Dice, recordings: Recordings, draw: Sound) -> tuple[Wave, Wave]:
     """The audio, and what it lost."""
-    x = sound(dice, recordings, clean=False)
+    x = draw(dice, recordings, False)
     while is_stepped(x):
-        x = sound(dice, recordings, clean=False)
+        x = draw(dice, recordings, False)
     x = x / dice.pick(dice.between(0.02, 0.4), dice.evenly(0.2, 0.9), dice.evenly(0.6, 0.95))
     other = dice.pick(1, 1, 1, 1, dice.between(0.9, 1), dice.between(0.3, 1))
     kept = x.clip(-other, 1) * (sign := dice.pick(1, -1))
@@ -134,21 +145,22 @@ def worth_of(rows: Wave, lost: Wave) -> Wave:
     return np.asarray(shares + 0.3 * is_telling / np.maximum(np.cumsum(is_telling), 1)**2)
 
 
-def collect(dice: Dice, recordings: Recordings, library: Library,
-            count: int) -> tuple[list[Wave], list[Wave]]:
+def collect(dice: Dice, recordings: Recordings, library: Library, count: int,
+            draw: Sound) -> tuple[list[Wave], list[Wave]]:
     """Streams of figures for fit_alarm(). The library must not yet prove any level."""
     clean, damaged = [], []
     for _ in range(count):
-        own = dice.at(dice.pick(*RATES_HZ, 44100, 48000, 96000, 192000), SECONDS)
-        if dice.chance(PLAYED_SHARE):
+        own = dice.at(dice.pick(*RATES_HZ, 44100, 48000, 96000, 192000),
+                      SECONDS if draw is sound else SECONDS / 3)
+        if draw is sound and dice.chance(PLAYED_SHARE):
             [played] = played_streams(dice, recordings, 1)
             clean.append(library.run(played.audio, played.rate_hz, LISTENING).proofs[:, 3:])
             continue
-        if dice.chance(0.65):
-            rows = library.run(clean_stream(own, recordings), own.rate_hz, LISTENING).proofs
-            clean.append(rows[:, 3:])
+        if dice.chance(0.65 if draw is sound else 0.4):
+            audio = clean_stream(own, recordings, draw)
+            clean.append(library.run(audio, own.rate_hz, LISTENING).proofs[:, 3:])
             continue
-        audio, lost = clipped_stream(own, recordings)
+        audio, lost = clipped_stream(own, recordings, draw)
         rows = library.run(audio, own.rate_hz, LISTENING).proofs
         span = audio.max() - audio.min()
         if span == 0 or np.abs(lost).max() < 0.02 * span:
@@ -167,7 +179,7 @@ def collect(dice: Dice, recordings: Recordings, library: Library,
 
 def fit_proof(clean: list[Wave], damaged: list[Wave]) -> Perceptron:
     """A third of the clean streams are kept out of the fit, to set the bar."""
-    model = fit_alarm(clean[1::3] + clean[2::3], damaged, ALARM_COST)
+    model = fit_alarm(clean[1::3] + clean[2::3], damaged, ALARM_COST, JITTER, STEPS)
     bar = set_bar(model, clean[::3], ALARM_SHARE)
     print(f"proof: bar at {bar:.1f}, {found_share(model, damaged):.1%} of flat clipping found")
     return model

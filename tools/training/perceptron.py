@@ -10,13 +10,15 @@ from torch import Tensor, nn
 from .dice import Wave
 
 HIDDEN = 24
-STEPS, LEARNING_RATE, WEIGHT_DECAY = 3000, 0.01, 0.1
-JITTER = 0.2  # Of each figure's deviation, so that no decision hangs on an exact value.
+LEARNING_RATE, WEIGHT_DECAY = 0.01, 0.1
 
 
 class Perceptron(nn.Module):
-    def __init__(self, figures: Wave, outputs: int):
+    def __init__(self, figures: Wave, outputs: int, jitter: float):
+        """The fit adds noise of `jitter` times each figure's deviation, so that no decision hangs
+        on an exact value."""
         super().__init__()
+        self.jitter = jitter
         self.mean = torch.from_numpy(figures.mean(0, np.float64)).float()
         self.deviation = torch.from_numpy(figures.std(0, np.float64)).float() + 1e-3
         self.layers = nn.ModuleList([nn.Linear(figures.shape[1], HIDDEN), nn.Linear(HIDDEN, HIDDEN),
@@ -25,16 +27,16 @@ class Perceptron(nn.Module):
     def forward(self, figures: Tensor) -> Tensor:
         x = (figures - self.mean) / self.deviation
         if self.training:
-            x = x + JITTER * torch.randn_like(x)
+            x = x + self.jitter * torch.randn_like(x)
         for layer in self.layers[:-1]:
             x = nn.functional.softsign(layer(x))
         return self.layers[-1](x)
 
-    def fit(self, loss: Callable[[], Tensor]) -> None:
+    def fit(self, loss: Callable[[], Tensor], steps: int) -> None:
         """`loss` draws a batch, and runs this model on it."""
         optimiser = torch.optim.AdamW(self.parameters(), LEARNING_RATE, weight_decay=WEIGHT_DECAY)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, total_steps=STEPS)
-        for _ in range(STEPS):
+        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, total_steps=steps)
+        for _ in range(steps):
             optimiser.zero_grad()
             loss().backward()
             optimiser.step()

@@ -17,7 +17,7 @@ LARGEST_SHARE = 1.25
 PARTS = ("solver_low", "solver_high", "network")
 NOISE_FLOOR = 5e-5  # Of the audio's energy: smaller errors earn nothing more.
 UNHEARD_CHANGE = 1e-3  # The same for clean audio.
-BATCH_ROWS = 4000
+BATCH_ROWS, JITTER, STEPS = 4000, 0.1, 5000
 TERMS = 13  # Of a row's error: nine products of parts, three with the loss, and a constant.
 
 
@@ -62,7 +62,7 @@ def errors_db(shares: Tensor, rows: Tensor, stream: Tensor) -> Tensor:
 
 def fit_shares(streams: list[Wave]) -> Perceptron:
     rows = Rows(streams)
-    model = Perceptron(rows.values[:, TERMS:].numpy(), len(PARTS))
+    model = Perceptron(rows.values[:, TERMS:].numpy(), len(PARTS), JITTER)
 
     def errors(values: Tensor, stream: Tensor) -> Tensor:
         return errors_db(LARGEST_SHARE * model(values[:, TERMS:]).sigmoid(), values, stream)
@@ -71,7 +71,7 @@ def fit_shares(streams: list[Wave]) -> Perceptron:
         drawn = errors(*rows.draw(BATCH_ROWS))
         return (drawn + drawn.clamp(min=0)).mean()  # Harm counts twice.
 
-    model.fit(loss)
+    model.fit(loss, STEPS)
     values, stream = rows.all()
     alone = [errors_db(torch.tensor(shares).expand(len(values), -1), values, stream).mean()
              for shares in ([1.0, 1, 0], [0.0, 0, 1])]

@@ -76,14 +76,15 @@ def played_streams(dice: Dice, recordings: Recordings, count: int) -> list[Strea
 
 
 def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
-    """Much of each is on a plateau, so that the network has a part in the repair."""
+    """Many have much on a plateau, so that the network has a part in the repair."""
     streams = []
     for _ in range(count):
         own = dice.at(dice.pick(*RATES_HZ), FLAT_SECONDS)
-        kind = dice.pick("speech", "speech", "speech", "music", "music", "", "synthetic",
-                         "squarish", "squarish", "vowels")
+        kind = dice.pick(*4 * ["speech"], *3 * ["vowels", "squarish"], "music", "music", "",
+                         "synthetic")
         x = clean_sound(own, recordings, kind, may_saturate=True)
-        level = np.quantile(np.abs(x), dice.evenly(0.1, 0.75)) + 0.005
+        level = dice.pick(np.quantile(np.abs(x), dice.evenly(0.1, 0.75)) + 0.005,
+                          dice.evenly(0.2, 1.1))
         audio = x.clip(-level, level)
         streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
                               [(len(x), False)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
@@ -108,4 +109,5 @@ def repaired_once(stream: Stream, output: Wave) -> Stream | None:
     if len(stream.parts) > 1 or np.array_equal(output, stream.audio):
         return None
     is_clean = left @ left < MOST_LEFT_SHARE * (stream.lost @ stream.lost)
-    return replace(stream, audio=output, lost=left, parts=[(len(output), False if is_clean else None)])
+    return replace(stream, audio=output, lost=left,
+                   parts=[(len(output), False if is_clean else None)])

@@ -89,8 +89,7 @@ void BlockRepairer::Begin(const BlockJob& job, const Channel& channel, const Wei
   // A partner and a brief block know more than the network, and so start afresh.
   const Solution::Trust& trust = channel.solution.trust;
   const bool is_proposed = job.begin + static_cast<Frame>(shape.half) < trust.proposed_end &&
-                           job.begin >= trust.partnered_end &&
-                           job.weight == 1;
+                           job.begin >= trust.partnered_end && job.weight == 1;
   effort_ = ChooseEffort(job.quality, lost_share_, job.hop_share(),
                          static_cast<Frame>(shape.size) > kCheapBlockFrames ? influence.mean : 1,
                          is_proposed);
@@ -164,7 +163,8 @@ bool BlockRepairer::RepairWith(Partner partner, const BlockJob& job, const Chann
   Window(job, channel.samples, prediction_.data());
   const float unexplained_input = predictor_.Fit(prediction_.data());
   float unexplained = predictor_.Fit(block_.data());
-  if (!(unexplained < kMostUnexplained) || unexplained_input < (is_copied ? kCopiedCopyRatio : kCopyRatio) * unexplained) {
+  if (!(unexplained < kMostUnexplained) ||
+      unexplained_input < (is_copied ? kCopiedCopyRatio : kCopyRatio) * unexplained) {
     return true;
   }
 
@@ -246,7 +246,8 @@ bool BlockRepairer::CopyFromPartner(const BlockShape& shape) {
   return true;
 }
 
-bool BlockRepairer::SolveRemainder(const BlockShape& shape, const Effort& effort, bool starts_at_prediction) {
+bool BlockRepairer::SolveRemainder(const BlockShape& shape, const Effort& effort,
+                                   bool starts_at_prediction) {
   const auto add_prediction = [&](float times) {
     AddScaled(block_.data(), prediction_.data(), times, shape.size, block_.data());
     AddScaled(bounds_.data(), prediction_.data(), times, shape.size, bounds_.data());

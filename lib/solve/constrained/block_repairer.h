@@ -45,15 +45,14 @@ class BlockRepairer {
   bool Finish(const Channel& channel, Weights& weights);
   // Improves on that by solving for only that part of the block which the partner does not
   // predict. The partner must have the block's frames at its delay.
-  bool RepairWith(Partner partner, const BlockJob& job, const Channel& channel,
-                  Weights& weights);
+  bool RepairWith(Partner partner, const BlockJob& job, const Channel& channel, Weights& weights);
 
  private:
   // Sets the members that describe the block, and returns whether it is worth solving.
   bool Cut(const BlockJob& job, const Channel& channel);
   void Window(const BlockJob& job, const RingBuffer<float>& source, float* block) const;
-  // If the partner in prediction_ differs from the survivors only by a gain, as a safety track does,
-  // fills the runs from it and returns true.
+  // If the partner in prediction_ differs from the survivors only by a gain, as a safety track
+  // does, fills the runs from it and returns true.
   bool CopyFromPartner(const BlockShape& shape);
   bool SolveRemainder(const BlockShape& shape, const Effort& effort, bool starts_at_prediction);
   // Leaves the values for the channel in block_, and returns whether they are plausible.

@@ -38,7 +38,7 @@ struct Recipe {
   Slide last_floor_decades;
 };
 // The first floor hides the distortion, which rises with about the square of the lost share.
-constexpr Recipe kFromPlateaus{{4, 9}, 9, {7, 2.8}, {10, 8}};
+constexpr Recipe kFromPlateaus{{4.5, 8}, 9, {7, 2.8}, {10, 8}};
 // The network's peaks lack only their detail. A high floor would flatten them again, and a very low
 // one would trust the flanks of a rough top, which are a little wrong too.
 constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}};
@@ -85,7 +85,8 @@ LongEffort ChooseLongEffort(int quality, double lost_share) {
   const double care = std::exp2(Doublings(quality));
   const double shrunk = std::max(lost_share - kLeastShrunkShare, 0.0) / (1 - kLeastShrunkShare);
   const double trust = std::sqrt(shrunk);
-  Effort solve = EffortFor(kFromPlateaus, care, lost_share, std::lerp(1.0, kShrunkRoundsShare, trust));
+  Effort solve =
+      EffortFor(kFromPlateaus, care, lost_share, std::lerp(1.0, kShrunkRoundsShare, trust));
   solve.first_floor *= std::pow(solve.last_floor / solve.first_floor,
                                 static_cast<float>(trust * (1 - kShrunkFallShare)));
   return {static_cast<int>(std::lround(kShrinkingSteps * care * shrunk)), solve};

@@ -23,7 +23,7 @@ struct Partner {
   Frame first_frame = 0;
   Frame end_frame = 0;
   bool is_matched = false;  // In this block, and not only in an earlier one.
-  Frame delay_frames = 0;  // How much later the sound reaches it.
+  Frame delay_frames = 0;   // How much later the sound reaches it.
 };
 
 // Tells whether another channel holds the same sound, and how much later, by the correlation of

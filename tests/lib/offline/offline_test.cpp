@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "offline/segmented_stream.h"
-#include "signals.h"
+#include "treatments.h"
 
 namespace fsedeclip::test {
 namespace {
@@ -112,6 +112,30 @@ TEST(Offline, ALevelProvenLongAgoStillCatchesSingleSamples) {
       std::ranges::count_if(input, [](float value) { return std::abs(value) == kLevel; });
   ASSERT_EQ(Feed(unbroken, input, 1).samples_clipped, on_the_level);
   EXPECT_EQ(InShortSegments(ConfigFor(), input, 2).samples_clipped, on_the_level);
+}
+
+TEST(Offline, WhatIsProvenLateRepairsTheStart) {
+  Signal lone_top = Speech(kRateHz, 1, 2);
+  const auto top = std::ranges::max_element(lone_top);
+  lone_top = Scaled(lone_top, 1.02 * kLevel / *top);
+  const Signal input = Clipped(Joined(lone_top, Sine(kRateHz, 0.5, 217, 0.8)), kLevel);
+  const auto start = [](const Signal& all) { return Signal(all.begin(), all.begin() + kRateHz); };
+  const auto peak = [&](const Signal& all) { return std::ranges::max(start(all)); };
+  ASSERT_EQ(peak(Declip(ConfigFor(), input)), kLevel);
+  EXPECT_GT(peak(InShortSegments(ConfigFor(), input, 1).output), kLevel);
+}
+
+TEST(Offline, ASlowLimiterKeepsItsGainPastTheEndOfASegment) {
+  Config config = ConfigFor();
+  config.limiter = true;
+  Settings settings(config);
+  ASSERT_EQ(settings.Set("limiter-release", "1"), Error::kNone);
+  const Signal burst = Clipped(Sine(kRateHz, 0.5, 217, 3), 1);
+  const Signal input = Joined(Joined(Signal(27 * kRateHz), burst), Sine(kRateHz, 4, 200, 0.1));
+  OfflineDeclipper declipper;
+  ASSERT_EQ(declipper.Configure(settings), Error::kNone);
+  const Signal output = Feed(declipper, input, 1).output;
+  EXPECT_LT(Peak(Signal(output.end() - kRateHz, output.end())), 0.07);
 }
 
 TEST(Offline, ShortAndWideStreamsEqualOneDeclipper) {
