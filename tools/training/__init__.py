@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Trains the networks of lib/learned. docs/network.md gives the data, the method and the limits."""
+"""Trains the networks of lib/network. docs/network.md gives the data, the method and the limits."""
