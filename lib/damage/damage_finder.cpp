@@ -22,6 +22,7 @@ constexpr float kOddsPerSensitivity = 8;
 constexpr float kLapsedOdds = -6;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
 constexpr float kCertainOdds = -3;
+constexpr float kPassedRatio = 1.5F;
 // Without a look for this long, all is forgotten.
 constexpr Tick kMemoryTicks = 10000;
 
@@ -58,6 +59,16 @@ void DamageFinder::MoveTo(Tick now) {
 
 void DamageFinder::Add(const Look& look, const Context& context) {
   evidence_.Add(look, context.meter, model_.sides);
+  // Like a plateau's, a sharp level holds only until an unhurt peak passes it.
+  const Extremes extremes = ExtremesOf(look.net.audio.Span(look.begin, look.end));
+  for (std::size_t side = 0; side < 2; ++side) {
+    const ClipLevel& level = model_.sides[side];
+    if (level.IsSharp() && evidence_.hurt_odds() < kFitOdds && level.level() > 0 &&
+        extremes.Towards(SignOfSide(side)) > kPassedRatio * level.level()) {
+      evidence_ = {};
+      model_.sides = {};
+    }
+  }
   const bool is_suspect =
       evidence_.hurt_odds() > (model_.verdict == Verdict::kClean ? kFitCleanOdds : kFitOdds);
   const bool has_plateaus =

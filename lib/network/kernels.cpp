@@ -55,7 +55,7 @@ HWY_INLINE Float Logistic(Float x) {
   const Float limit = hn::Set(Floats(), 4.97F);
   const Float half = hn::Clamp(Times(0.5F, x), hn::Neg(limit), limit);
   const Float square = hn::Mul(half, half);
-  const auto cubic = [square](float c3, float c2, float c1) HWY_ATTR {
+  const auto cubic = [&](float c3, float c2, float c1) HWY_ATTR {
     const Float linear = Plus(c2, Times(c3, square));
     return Plus(135135, hn::Mul(square, Plus(c1, hn::Mul(square, linear))));
   };

@@ -26,13 +26,13 @@ from .recordings import Recordings
 from .shares import fit_shares, share_rows
 from .stage_dump import MODULE, Library
 from .streams import (Stream, drawn_streams, flat_streams, played_streams, repaired_once,
-                      whole_recordings)
+                      tone_streams, whole_recordings)
 from .verdict import verdict_rows
 
 PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the proof.
 ALARM_COST, ALARM_SHARE = 10, 0.007  # The share is of the drawn clean streams.
-JITTER, STEPS = 0.2, 4000
+JITTER, STEPS = 0.33, 3000
 CLEAN_ODDS = -8  # As lib/damage/damage_finder.cpp expects.
 
 CLEAN = Mix(clean=1, undone_low_cuts=0)
@@ -115,7 +115,7 @@ class Decisions:
                 if again := repaired_once(stream, output):
                     listen(again, found.repaired)
         own = Dice(np.random.default_rng([self.seed, 5, shard]))
-        for stream in flat_streams(own, recordings, 90):
+        for stream in flat_streams(own, recordings, 90) + tone_streams(own, 25):
             listen(stream, found.other_clean)
         for stream in whole_recordings(recordings, shard, self.shards):
             listen(stream, found.recorded)
@@ -145,8 +145,9 @@ class Decisions:
                 del shard.drawn_clean[::2]
                 latest.add(shard)
             found.add(latest)
-            model = fit_alarm(found.drawn_clean + found.other_clean + found.recorded
-                              + found.repaired, found.damaged, ALARM_COST, JITTER, STEPS)
+            # An alarm beside flat clipping does little harm, so only some of those streams count.
+            clean = found.drawn_clean + found.recorded + found.other_clean[::8] + found.repaired
+            model = fit_alarm(clean, found.damaged, ALARM_COST, JITTER, STEPS)
             bar = set_bar(model, held_out, ALARM_SHARE)
             set_scale(model, held_out, CLEAN_ODDS)
             print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found",

@@ -10,6 +10,7 @@ from .damage import squash_gain
 from .dice import Dice, Wave, unit
 from .examples import RATES_HZ, Example, Mix, clean_sound, draw_group
 from .recordings import Recordings
+from .synthesiser import squarish
 
 PART_SECONDS = (0.7, 2, 2, 2, 4)
 GROUP = 40
@@ -88,6 +89,18 @@ def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]
         audio = x.clip(-level, level)
         streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
                               [(len(x), False)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
+    return streams
+
+
+def tone_streams(dice: Dice, count: int) -> list[Stream]:
+    """From round to square, and clipped: the shares must tell the two apart by their flanks."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ), FLAT_SECONDS / 2)
+        x = squarish(own) + dice.between(1e-4, 0.02) * own.noise()
+        audio = x.clip(-(level := dice.evenly(0.2, 0.85)), level)
+        streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
+                              [(len(x), None)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
     return streams
 
 

@@ -38,9 +38,10 @@ struct Recipe {
   Slide last_floor_decades;
 };
 // The first floor hides the distortion, which rises with about the square of the lost share.
-constexpr Recipe kFromPlateaus{{4.5, 8}, 9, {7, 2.8}, {10, 8}};
+constexpr Recipe kFromPlateaus{{4.5, 9}, 9, {7, 2.8}, {10, 8}};
 // The network's peaks lack only their detail. A high floor would flatten them again, and a very low
-// one would trust the flanks of a rough top, which are a little wrong too.
+// one would trust the flanks of a rough top, which are a little wrong too. A higher quality
+// does not take this short cut.
 constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}};
 
 // From this lost share on, a long block is shrunk for a number of steps that rises to the second.
@@ -77,7 +78,7 @@ Effort ChooseEffort(int quality, double lost_share, double hop_share, double inf
   const double rewarded = doublings * kExtraCareShare.At(Heaviness(lost_share));
   const double novelty = std::sqrt(std::min(hop_share / kReferenceHopShare, 1.0));
   const double weight = std::lerp(kIdleRoundsShare, 1.0, influence * influence);
-  return EffortFor(is_proposed ? kFromNetwork : kFromPlateaus,
+  return EffortFor(is_proposed && quality <= kReferenceQuality ? kFromNetwork : kFromPlateaus,
                    std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight);
 }
 

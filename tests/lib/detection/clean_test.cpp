@@ -192,6 +192,7 @@ TEST(CleanAudio, OurOwnOutput) {
   for (const Signal& damaged : {clipped, Mixed(clipped, Noise(clipped.size(), 0.005, 11))}) {
     const Signal limited = Declip({.threads = 1}, damaged);
     ASSERT_NE(limited, damaged);
+    SCOPED_TRACE(damaged == clipped ? "flat" : "noisy");
     ExpectUntouched(limited);
     ExpectUntouched(Rounded(limited, 16));
     ExpectUntouched(Repaired(damaged));

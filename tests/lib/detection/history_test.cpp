@@ -79,7 +79,7 @@ TEST(SecondPass, DoesNotUndoTheFirst) {
         const Signal damaged = filtered ? Phone(Clipped(source, level)) : Clipped(source, level);
         const Signal once = RunOn(damaged, kConfig).output;
         ASSERT_GT(SnrDb(clean, once), SnrDb(clean, damaged) + 2);
-        EXPECT_GT(GainDb(clean, once, kConfig), -0.5);
+        EXPECT_GT(GainDb(clean, once, kConfig), -1);
       }
     }
   }

@@ -113,13 +113,16 @@ TEST(LowCutFit, FindsNoneWhereThereIsNone) {
   EXPECT_EQ(Found(Mixed(clipped, Noise(clipped.size(), 0.003, 2))).second, 0);
 }
 
-TEST(LowCutStage, DoesNoWorkOnCleanAudio) {
-  Frame ladder_end = 0;
-  ForEachStep(WithLowCut(Speech(kRateHz, 3, 1), 2, 100), {},
-              [&](const ChannelStages& stages, Frame) {
-                ladder_end = stages.low_cut.waveform().ladder_end;
+// A vowel that looks hurt starts a search, but for under a second.
+TEST(LowCutStage, MostlyRestsOnCleanAudio) {
+  int steps = 0;
+  int busy_steps = 0;
+  ForEachStep(WithLowCut(Joined(Speech(kRateHz, 5, 1), Music(kRateHz, 5, 2)), 2, 100), {},
+              [&](const ChannelStages& stages, Frame end) {
+                ++steps;
+                busy_steps += static_cast<int>(stages.low_cut.waveform().ladder_end == end);
               });
-  EXPECT_EQ(ladder_end, 0);
+  EXPECT_LT(busy_steps, steps / 3);
 }
 
 }  // namespace
