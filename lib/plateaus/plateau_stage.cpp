@@ -215,6 +215,7 @@ void PlateauStage::MarkRun(std::size_t side, Frame begin, Frame end, float level
   plateaus_.marks.Set(begin, end, ClippedMark(SignOfSide(side)));
   plateaus_.revised_begin = std::min(plateaus_.revised_begin, begin);
   plateaus_.levels[side] = SignOfSide(side) * level;
+  plateaus_.level_tops[side] = (1 + kMostRipple) * std::abs(level);
 }
 
 void PlateauStage::Expect(const FlatLevels& levels) {

@@ -14,6 +14,8 @@ struct Plateaus {
   Marks marks;
   Frame revised_begin = 0;        // This step wrote the frames from here on.
   std::array<float, 2> levels{};  // Signed, at which this step marked; 0 where it did not.
+  // For each side, the top of the level that was last marked. A threshold also marks beyond it.
+  std::array<float, 2> level_tops{};
 };
 
 }  // namespace fsedeclip

@@ -16,6 +16,7 @@ constexpr FittedModel<Mix::kFigures, 3> kShares{{
 
 constexpr float kMemoryMs = 25;
 constexpr float kLargestShare = 1.25F;
+constexpr float kSquarishSlowing = 0.12F;  // As SlowingOf() gives it, which is 0 for a sine.
 
 float Ratio(float sum, float weight) { return sum / (weight + std::numeric_limits<float>::min()); }
 float LogRatio(float first, float second) {
@@ -63,6 +64,10 @@ Shares Mix::Choose(const Sums& sums, const Setting& setting, float since_ms) {
       Ratio(recent_.voice_odds, recent_.network),
       Ratio(recent_.synthesiser_odds, recent_.network),
   };
+  // A long block knows a held note better than the network does, unless the note is squarish.
+  if (setting.is_steady && flat_share > rough_share &&
+      recent_.slowing < kSquarishSlowing * (recent_.tops + 1))
+    return {};
   const std::array<float, 3> fitted = kShares(figures_);
   const auto share = [&](std::size_t index) {
     return kLargestShare / (1 + std::exp(-fitted[index]));

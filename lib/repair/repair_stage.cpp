@@ -236,9 +236,11 @@ void RepairStage::Write(const Records& records, Frame begin, Frame end, const Fa
     const bool is_repaired = is_wrapped || (is_exact ? has_value : is_changed);
     if (!is_repaired && !(is_exact || (IsLost(mark) && !has_value))) continue;
     repair_.values[frame] = is_exact && !filters && has_value ? value : input + change;
-    repair_.statuses[frame] = !is_repaired ? Status::kLeftAlone
-                              : is_exact   ? Status::kRepairedPlateau
-                                           : Status::kRepaired;
+    const bool is_on_level =
+        is_exact && std::abs(sample) <= records.plateaus.level_tops[SideOf(sample)];
+    repair_.statuses[frame] = !is_repaired  ? Status::kLeftAlone
+                              : is_on_level ? Status::kRepairedPlateau
+                                            : Status::kRepaired;
     repair_.damaged_end = std::max(repair_.damaged_end, frame + 1);
   }
 }

@@ -107,11 +107,9 @@ TEST(Offline, ALevelProvenLongAgoStillCatchesSingleSamples) {
   std::ranges::copy(Signal{0.2F, 0.4F, 0.55F, 0.41F, 0.21F},
                     std::span(input).subspan(late).begin());
   input = Clipped(input, kLevel);
-  UnbrokenStream unbroken{Settings(ConfigFor())};
-  const std::uint64_t on_the_level =
-      std::ranges::count_if(input, [](float value) { return std::abs(value) == kLevel; });
-  ASSERT_EQ(Feed(unbroken, input, 1).samples_clipped, on_the_level);
-  EXPECT_EQ(InShortSegments(ConfigFor(), input, 2).samples_clipped, on_the_level);
+  const Signal alone(input.begin() + kRateHz, input.end());
+  ASSERT_EQ(InShortSegments(ConfigFor(), alone, 2).output[late - kRateHz + 2], kLevel);
+  EXPECT_GT(InShortSegments(ConfigFor(), input, 2).output[late + 2], kLevel);
 }
 
 TEST(Offline, WhatIsProvenLateRepairsTheStart) {
