@@ -194,7 +194,7 @@ def test_dump_plots_and_saves_what_the_stages_handed_on(folder: Path) -> None:
     assert (folder / "stages.png").read_bytes().startswith(b"\x89PNG")
     stages = np.load(folder / "stages.npz")
     assert np.array_equal(stages["plateau"] != 0, np.abs(clipped) == 0.5)
-    assert stages["output"].max() > 0.9
+    assert stages["output"].max() == pytest.approx(clean.normalised().samples.max(), abs=0.01)
 
 
 def test_speed_compares_with_adeclip(evaluate: Evaluate) -> None:
