@@ -114,8 +114,8 @@ def deliver(dice: Dice, both: Wave, undone_share: float) -> Wave:
         both = dice.high_cut(both, dice.pick(1, 1, 2), dice.between(800, 12000))
     if dice.chance(0.08):
         both = filtered(both, *dice.resonance(60, 8000))
-    if dice.chance(0.04):  # A tone control.
-        corner_hz = dice.between(60, 3000)
+    if dice.chance(0.1):  # A tone control.
+        corner_hz = dice.between(60, 8000)
         both = dice.shelved(both, dice.low_cut_poles(1, corner_hz * dice.between(0.5, 2)),
                             dice.low_cut_poles(1, corner_hz))
     if dice.chance(0.02):

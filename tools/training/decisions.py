@@ -38,8 +38,9 @@ CLEAN_ODDS = -8  # As lib/damage/damage_finder.cpp expects.
 CLEAN = Mix(clean=1, undone_low_cuts=0)
 MIXED = replace(CLEAN, clean=0.1, heavy=0.15, synthetic=0.06, squarish=0.02)
 # Kinds that are common in real use, and too rare among the others to be learnt.
-MASTERS = replace(MIXED, clean=0, light=1, light_shares=(0.002, 0.06))
-LOUD_WORDS = replace(MASTERS, light_kind="speech", light_shares=(0.0005, 0.03), clipped_again=0.4)
+MASTERS = replace(MIXED, clean=0, light=1, light_kinds=("music",), light_shares=(0.002, 0.06))
+LOUD_WORDS = replace(MASTERS, light_kinds=("speech",), light_shares=(0.0005, 0.03),
+                     clipped_again=0.4)
 CLIPPED_TWICE = replace(MIXED, clean=0, heavy=0, soft=0.1, mixed=0.3, clipped_again=1)
 
 

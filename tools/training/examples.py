@@ -38,10 +38,10 @@ class Mix:
     saturated: float = 0.9  # Of the synthesisers, those that may also be saturated by design.
     soft: float = 0.36  # Of those that are not plain.
     undone_low_cuts: float = 0.4
-    # Of the damaged ones, those with few samples on a sharp ceiling; their kind, and how few.
-    light: float = 0.07
-    light_kind: str = "music"
-    light_shares: tuple[float, float] = (0.003, 0.1)
+    # Of the damaged ones, those with few samples on a sharp ceiling; their kinds, and how few.
+    light: float = 0.11
+    light_kinds: tuple[str, ...] = ("music", "music", "speech")
+    light_shares: tuple[float, float] = (0.001, 0.1)
     # Of those that are not plain.
     mixed: float = 0.06
     clipped_again: float = 0.15  # As when a resampler overshoots.
@@ -105,7 +105,7 @@ def second_stage(dice: Dice, recordings: Recordings, rows: Wave, mix: Mix) -> No
     mixed = dice.chance(mix.mixed)
     if mixed:
         rows[0] += peak * dice.between(0.02, 0.25) * recordings.draw(dice)
-    if dice.chance(0.04):
+    if dice.chance(0.07):
         rows[:2] *= squash_gain(dice, rows[0] / peak / 2)
     elif dice.chance(max(0.5 * mixed, mix.clipped_again)):
         rail = peak * dice.between(0.7, 1)
@@ -140,7 +140,7 @@ def example(dice: Dice, recordings: Recordings, mix: Mix) -> Example:
     if not clean and dice.chance(mix.squarish):
         kind, heavy, plain = "squarish", False, dice.chance(0.5)
     if light := not clean and dice.chance(mix.light):
-        kind, heavy, plain = mix.light_kind, False, False
+        kind, heavy, plain = dice.pick(*mix.light_kinds), False, False
     kind = kind or recordings.pool(dice, "").kind
 
     # It may have clipped at another rate than it arrives at.
@@ -162,7 +162,7 @@ def example(dice: Dice, recordings: Recordings, mix: Mix) -> Example:
         soft = not plain and kind not in ("synthetic", "squarish") and dice.chance(mix.soft)
         level = dice.between(0.012, 0.2) if heavy else dice.between(0.13, 0.55 if soft else 0.8)
         rows = overdriven(source, x, level, soft, plain)
-    if not plain and dice.chance(0.3 if light else 0.9):
+    if not plain and dice.chance(0.5 if light else 0.9):
         rows[:2] = deliver(source, rows[:2], mix.undone_low_cuts)
     rows = change_rate(rows, ratio, signals=2, half_taps=dice.pick(6, 10, 16))[:, :dice.frames]
     if not clean and not plain:
