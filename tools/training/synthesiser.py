@@ -66,9 +66,12 @@ def notes(dice: Dice, lowest_hz: float = 30, highest_hz: float = 1200) -> Wave:
     table = partials(dice, int(band_hz / pitch_hz.max() / max(ratios)))
     vibrato = dice.chance(0.3) * dice.between(0.002, 0.03) * np.sin(35 * dice.seconds())
     turns = turns_of(dice, pitch_hz * (1 + vibrato))
-    if dice.chance(0.12):  # Frequency modulation.
+    if dice.chance(0.2):  # Frequency modulation.
         modulator = np.sin(2 * np.pi * dice.pick(1, 2, 3, 1.41) * turns)
-        turns = turns + dice.between(0.03, 0.4) * contour(dice, since) * modulator
+        turns = turns + dice.between(0.03, 1.5) * contour(dice, since) * modulator
+    elif dice.chance(0.12):  # A faster oscillator, which this one restarts and may cut short.
+        ratio = dice.between(1.2, 10) * np.exp(0.4 * dice.wander(6))
+        turns = np.minimum(turns % 1, dice.pick(1, dice.evenly(0.2, 0.8))) * ratio
     x = np.sum([played(table, turns * ratio + dice.random.random()) for ratio in ratios], 0)
     if dice.chance(0.4):
         x = dice.high_cut(x, dice.pick(1, 2, 4), max(root_hz * dice.between(2, 30), 100))
