@@ -22,10 +22,10 @@ void UpdateLevels(std::span<Levels> levels, std::span<const Levels> later) {
   }
 }
 
-UnbrokenStream::UnbrokenStream(const Settings& settings, const Survey& survey)
-    : engine_(ToEngineConfig(settings)),
-      levels_(settings.config().channels),
-      interval_(IntervalFrames(settings.config().rate_hz) * levels_.size()) {
+UnbrokenStream::UnbrokenStream(const EngineConfig& config, const Survey& survey)
+    : engine_(config),
+      levels_(config.channels),
+      interval_(IntervalFrames(config.rate_hz) * levels_.size()) {
   survey.HandTo(engine_);
 }
 

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "engine.h"
-#include "fsedeclip/settings.h"
 #include "offline/survey.h"
 
 namespace fsedeclip {
@@ -36,10 +35,10 @@ class IntervalStream {
   [[nodiscard]] virtual std::span<const Levels> levels() const = 0;
 };
 
-// One engine from start to end. It takes valid settings.
+// One engine from start to end. It takes a valid Config.
 class UnbrokenStream final : public IntervalStream {
  public:
-  explicit UnbrokenStream(const Settings& settings, const Survey& survey = {});
+  explicit UnbrokenStream(const EngineConfig& config, const Survey& survey = {});
 
   std::size_t Push(std::span<const double> interleaved) override;
   void Drain() override;

@@ -1,3 +1,3 @@
 core_sources += files(
-  'interval_stream.cpp', 'offline_declipper.cpp', 'segment.cpp', 'segmented_stream.cpp', 'survey.cpp',
+  'interval_stream.cpp', 'offline_declipper.cpp', 'segmented_stream.cpp', 'survey.cpp',
 )

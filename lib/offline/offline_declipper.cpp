@@ -24,15 +24,15 @@ int UsableCores() {
 }
 
 std::unique_ptr<IntervalStream> MakeStream(const Settings& settings) {
-  const Config config = settings.config();
+  const EngineConfig config = ToEngineConfig(settings);
   // A limiter that recovers slowly remembers more than a segment hears beforehand.
   if (config.rate_hz * config.channels > kMostSamplesPerSecondToCut ||
-      (config.limiter && ToEngineConfig(settings).limiter_release_db_per_second > 0)) {
-    return std::make_unique<UnbrokenStream>(settings);
+      (config.limiter && config.limiter_release_db_per_second > 0)) {
+    return std::make_unique<UnbrokenStream>(config);
   }
   const int threads =
       config.threads > 0 ? config.threads : std::clamp(UsableCores(), 1, kThreadsRange.max);
-  return std::make_unique<SegmentedStream>(settings, threads);
+  return std::make_unique<SegmentedStream>(config, threads);
 }
 
 void Add(Statistics& sum, const Statistics& more) {

@@ -2,6 +2,7 @@
 #include "offline/segmented_stream.h"
 
 #include <algorithm>
+#include <chrono>
 #include <utility>
 
 namespace fsedeclip {
@@ -9,8 +10,6 @@ namespace {
 
 // Twice the longest block, and longer than the limiter's release.
 constexpr std::size_t kWarmUpIntervals = 100;
-// Waking the caller for every interval would cost more than the intervals of clean audio do.
-constexpr std::size_t kIntervalsPerNotice = 50;
 constexpr std::size_t kMostHeldBytes = std::size_t{1} << 30;
 
 // Among several threads, more than one for each, so that a slow segment does not hold up the
@@ -23,13 +22,13 @@ std::size_t MostJobs(int threads, std::size_t segment_samples) {
 
 }  // namespace
 
-SegmentedStream::SegmentedStream(const Settings& settings, int threads,
+SegmentedStream::SegmentedStream(const EngineConfig& config, int threads,
                                  std::size_t segment_intervals)
-    : settings_(settings),
-      channels_(settings.config().channels),
-      interval_samples_(IntervalFrames(settings.config().rate_hz) * channels_),
+    : config_(config),
+      channels_(config.channels),
+      interval_samples_(IntervalFrames(config.rate_hz) * channels_),
       segment_intervals_(segment_intervals),
-      lookahead_samples_(LatencyFrames(settings.config()) * channels_),
+      lookahead_samples_(LatencyFrames(config) * channels_),
       threads_(threads),
       most_jobs_(MostJobs(threads, segment_intervals * interval_samples_)),
       levels_(channels_) {
@@ -52,50 +51,50 @@ std::size_t SegmentedStream::FullSamples() const {
 }
 
 std::size_t SegmentedStream::Push(std::span<const double> interleaved) {
-  if (jobs_.size() >= most_jobs_) return 0;
+  const bool is_leaving = next_interval_ < leaving_.intervals.size();
+  if (jobs_.size() + (is_leaving ? 1 : 0) >= most_jobs_) return 0;
   const std::size_t frames =
       std::min(interleaved.size(), FullSamples() - filling_.samples.size()) / channels_;
   const std::span<const double> taken = interleaved.first(frames * channels_);
   filling_.samples.insert(filling_.samples.end(), taken.begin(), taken.end());
-  if (filling_.samples.size() == FullSamples()) {
-    Segment successor = Successor();
-    Submit(true);
-    filling_ = std::move(successor);
-  }
+  if (filling_.samples.size() < FullSamples()) return frames;
+
+  // The successor takes over the memory of the segment that has left.
+  Segment next;
+  next.first_sample = kWarmUpIntervals * interval_samples_;
+  if (!is_leaving) next.samples = std::move(leaving_.samples);
+  const std::span<const double> input = std::span(filling_.samples).subspan(filling_.first_sample);
+  const std::span<const double> shared =
+      input.subspan(segment_intervals_ * interval_samples_ - next.first_sample);
+  next.samples.assign(shared.begin(), shared.end());
+  next.samples.reserve(next.first_sample + input.size());
+  filling_.has_successor = true;
+  Submit();
+  filling_ = std::move(next);
   return frames;
 }
 
-Segment SegmentedStream::Successor() const {
-  const std::span<const double> input = std::span(filling_.samples).subspan(filling_.first_sample);
-  Segment next;
-  next.first_sample = kWarmUpIntervals * interval_samples_;
-  const std::span<const double> shared =
-      input.subspan(segment_intervals_ * interval_samples_ - next.first_sample);
-  next.samples.reserve(next.first_sample + input.size());
-  next.samples.assign(shared.begin(), shared.end());
-  return next;
-}
-
 void SegmentedStream::Drain() {
-  if (!std::exchange(draining_, true) && !filling_.samples.empty()) Submit(false);
+  if (!std::exchange(draining_, true) && !filling_.samples.empty()) Submit();
 }
 
-void SegmentedStream::Submit(bool has_successor) {
-  const std::size_t own_samples = filling_.samples.size() - filling_.first_sample;
-  filling_.intervals.resize(has_successor
-                                ? segment_intervals_ + 1
-                                : (own_samples + interval_samples_ - 1) / interval_samples_);
-  // A stream of one segment can only be spread by its engine.
-  const bool is_alone = !has_successor && filling_.first_sample == 0;
-  std::promise<Survey> survey;
-  std::shared_future<Survey> earlier_survey = std::exchange(latest_survey_, survey.get_future());
+void SegmentedStream::Submit() {
+  std::promise<Survey> promise;
+  std::shared_future<Survey> earlier = std::exchange(latest_survey_, promise.get_future());
+  std::packaged_task task([this, segment = std::move(filling_), earlier = std::move(earlier),
+                           promise = std::move(promise)]() mutable {
+    // Should the survey fail, the end of this promise tells the next task, which may be waiting.
+    std::promise<Survey> surveyed = std::move(promise);
+    Survey survey(config_, segment.samples);
+    if (earlier.valid()) survey.Inherit(earlier.get());
+    surveyed.set_value(survey);
+    Repair(segment, survey);
+    return std::move(segment);
+  });
+  jobs_.push_back(task.get_future());
   {
     const std::scoped_lock lock(mutex_);
-    jobs_.push_back({.segment = std::move(filling_),
-                     .earlier_survey = std::move(earlier_survey),
-                     .survey = std::move(survey),
-                     .has_successor = has_successor,
-                     .threads = is_alone ? settings_.config().threads : 1});
+    tasks_.push_back(std::move(task));
   }
   work_wanted_.notify_one();
   if (workers_.size() < std::min<std::size_t>(threads_, jobs_.size())) {
@@ -104,98 +103,65 @@ void SegmentedStream::Submit(bool has_successor) {
 }
 
 void SegmentedStream::Work() {
-  std::unique_lock lock(mutex_);
-  while (!stopping_) {
-    const auto waiting = std::ranges::find(jobs_, false, &Job::taken);
-    if (waiting == jobs_.end()) {
-      work_wanted_.wait(lock);
+  while (true) {
+    std::unique_lock lock(mutex_);
+    work_wanted_.wait(lock, [this] { return stopping_ || !tasks_.empty(); });
+    if (stopping_) return;
+    std::packaged_task<Segment()> task = std::move(tasks_.front());
+    tasks_.pop_front();
+    lock.unlock();
+    task();
+  }
+}
+
+void SegmentedStream::Repair(Segment& segment, const Survey& survey) const {
+  EngineConfig config = config_;
+  // A stream of one segment can only be spread by its engine.
+  if (segment.has_successor || segment.first_sample > 0) config.threads = 1;
+  UnbrokenStream stream(config, survey);
+  const std::span<double> samples = segment.samples;
+  const std::size_t end = segment.has_successor
+                              ? segment.first_sample + (segment_intervals_ + 1) * interval_samples_
+                              : samples.size();
+  for (std::size_t pushed = 0, pulled = 0; pulled < end && !stopping_;) {
+    const Interval interval = stream.Pull();
+    if (interval.samples.empty()) {
+      pushed += stream.Push(samples.subspan(pushed)) * channels_;
+      if (pushed == samples.size()) stream.Drain();
       continue;
     }
-    Job& job = *waiting;
-    job.taken = true;
-    lock.unlock();
-    std::exception_ptr failure;
-    try {
-      Repair(job);
-    } catch (...) {
-      failure = std::current_exception();
-    }
-    lock.lock();
-    // Only now may the caller retire the job.
-    job.finished_intervals = job.segment.intervals.size();
-    if (failure) failure_ = failure;
-    progressed_.notify_one();
+    std::ranges::copy(interval.samples, samples.subspan(pulled).begin());
+    if (pulled >= segment.first_sample) segment.intervals.push_back(interval.statistics);
+    pulled += interval.samples.size();
   }
+  segment.levels.assign(stream.levels().begin(), stream.levels().end());
 }
 
-void SegmentedStream::Repair(Job& job) {
-  // Should this fail, the end of the promise tells the next job, which may be waiting.
-  std::promise<Survey> promise = std::move(job.survey);
-  Survey survey(ToEngineConfig(settings_), job.segment.samples);
-  if (job.earlier_survey.valid()) survey.Inherit(job.earlier_survey.get());
-  promise.set_value(survey);
-
-  Settings settings = settings_;
-  Config config = settings.config();
-  config.threads = job.threads;
-  settings.SetConfig(config);
-  job.segment.Repair(settings, survey, [&](std::size_t finished) {
-    if (finished % kIntervalsPerNotice != 0 || finished == job.segment.intervals.size())
-      return true;
-    std::unique_lock lock(mutex_);
-    job.finished_intervals = finished;
-    if (finished > 0 && &job == &jobs_.front()) progressed_.notify_one();
-    // One thread means one core, so a lone worker takes turns with the caller.
-    work_wanted_.wait(
-        lock, [&] { return threads_ > 1 || stopping_ || job.awaited_interval >= finished; });
-    return !stopping_;
-  });
-}
-
-bool SegmentedStream::AwaitInterval(Job& job) {
-  std::unique_lock lock(mutex_);
-  const auto is_ready = [&] { return job.finished_intervals > next_interval_; };
-  if (!is_ready() && (draining_ || jobs_.size() >= most_jobs_)) {
-    job.awaited_interval = next_interval_;
-    if (threads_ == 1) work_wanted_.notify_one();
-    progressed_.wait(lock, is_ready);
-  }
-  if (failure_) std::rethrow_exception(failure_);
-  return is_ready();
-}
-
-std::span<double> SegmentedStream::IntervalSamples(Segment& segment) const {
-  const std::span<double> rest =
-      std::span(segment.samples).subspan(segment.first_sample + next_interval_ * interval_samples_);
-  return rest.first(std::min(rest.size(), interval_samples_));
+bool SegmentedStream::AwaitSegment() {
+  if (jobs_.empty()) return false;
+  const bool is_ready =
+      jobs_.front().wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  if (!is_ready && !draining_ && jobs_.size() < most_jobs_) return false;
+  leaving_ = jobs_.front().get();
+  jobs_.pop_front();
+  next_interval_ = 0;
+  UpdateLevels(levels_, leaving_.levels);
+  return true;
 }
 
 Interval SegmentedStream::Pull() {
-  while (!jobs_.empty()) {
-    Job& job = jobs_.front();
-    Segment& segment = job.segment;
-    if (next_interval_ == segment.intervals.size() || !AwaitInterval(job)) break;
-    const std::span<double> samples = IntervalSamples(segment);
-    Statistics statistics = segment.intervals[next_interval_];
+  while (next_interval_ < leaving_.intervals.size() || AwaitSegment()) {
+    std::span<double> samples = leaving_.samples;
+    samples = samples.subspan(leaving_.first_sample + next_interval_ * interval_samples_);
+    samples = samples.first(std::min(samples.size(), interval_samples_));
+    Statistics statistics = leaving_.intervals[next_interval_];
     if (next_interval_ == 0 && !fading_samples_.empty()) Crossfade(samples, statistics);
-    if (++next_interval_ == segment.intervals.size()) {
-      UpdateLevels(levels_, segment.levels);
-      if (job.has_successor) {
-        fading_samples_.assign(samples.begin(), samples.end());
-        fading_statistics_ = statistics;
-        Retire();
-        continue;
-      }
-    }
-    return {samples, statistics};
+    if (++next_interval_ < leaving_.intervals.size() || !leaving_.has_successor)
+      return {samples, statistics};
+    fading_samples_.assign(samples.begin(), samples.end());
+    fading_statistics_ = statistics;
   }
   return {};
-}
-
-void SegmentedStream::Retire() {
-  const std::scoped_lock lock(mutex_);
-  jobs_.pop_front();
-  next_interval_ = 0;
 }
 
 // A mix of two repairs is as far beyond the clip level, and as far under the limiter's ceiling, as

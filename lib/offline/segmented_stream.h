@@ -1,17 +1,16 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <cstddef>
 #include <deque>
-#include <exception>
 #include <future>
 #include <mutex>
 #include <thread>
 #include <vector>
 
 #include "offline/interval_stream.h"
-#include "offline/segment.h"
 
 namespace fsedeclip {
 
@@ -21,7 +20,7 @@ class SegmentedStream final : public IntervalStream {
   static constexpr std::size_t kSegmentIntervals = 3000;
 
   // Tests make `segment_intervals` shorter, down to 400.
-  SegmentedStream(const Settings& settings, int threads,
+  SegmentedStream(const EngineConfig& config, int threads,
                   std::size_t segment_intervals = kSegmentIntervals);
   ~SegmentedStream() override;
 
@@ -31,29 +30,27 @@ class SegmentedStream final : public IntervalStream {
   [[nodiscard]] std::span<const Levels> levels() const override { return levels_; }
 
  private:
-  struct Job {
-    Segment segment;
-    std::shared_future<Survey> earlier_survey;  // Of the segment before, if there is one.
-    std::promise<Survey> survey;
-    bool has_successor = false;  // Then its last interval is also the successor's first.
-    int threads = 1;
-    bool taken = false;
-    std::size_t finished_intervals = 0;
-    std::size_t awaited_interval = 0;
+  // A stretch that can be repaired on its own. Its intervals replace its input.
+  //
+  //   | warm-up | intervals ................ | look-ahead |
+  //   0         first_sample
+  struct Segment {
+    std::vector<double> samples;
+    std::size_t first_sample = 0;  // A whole number of intervals.
+    bool has_successor = false;    // Then its last interval is also the successor's first.
+    std::vector<Statistics> intervals;
+    std::vector<Levels> levels;
   };
 
   [[nodiscard]] std::size_t FullSamples() const;
-  [[nodiscard]] Segment Successor() const;
-  void Submit(bool has_successor);
+  void Submit();
   void Work();
-  void Repair(Job& job);
+  void Repair(Segment& segment, const Survey& survey) const;
   // False if it would be better to push more than to wait.
-  [[nodiscard]] bool AwaitInterval(Job& job);
-  [[nodiscard]] std::span<double> IntervalSamples(Segment& segment) const;
-  void Retire();
+  [[nodiscard]] bool AwaitSegment();
   void Crossfade(std::span<double> samples, Statistics& statistics);
 
-  const Settings settings_;
+  const EngineConfig config_;
   const std::size_t channels_;
   const std::size_t interval_samples_;
   const std::size_t segment_intervals_;
@@ -64,19 +61,17 @@ class SegmentedStream final : public IntervalStream {
   std::shared_future<Survey> latest_survey_;
   Segment filling_;
   bool draining_ = false;
-  std::size_t next_interval_ = 0;  // Of the first job.
+  std::deque<std::future<Segment>> jobs_;
+  Segment leaving_;
+  std::size_t next_interval_ = 0;  // Of that.
   std::vector<double> fading_samples_;
   Statistics fading_statistics_;
   std::vector<Levels> levels_;
 
-  // Guards the list of jobs, their members from `taken` on, and the two members after it.
-  // Only the caller's thread changes the list.
-  std::mutex mutex_;
-  std::deque<Job> jobs_;
-  std::exception_ptr failure_;
-  bool stopping_ = false;
+  std::mutex mutex_;  // Guards the tasks.
+  std::deque<std::packaged_task<Segment()>> tasks_;
+  std::atomic<bool> stopping_ = false;
   std::condition_variable work_wanted_;
-  std::condition_variable progressed_;
   std::vector<std::thread> workers_;
 };
 

@@ -58,7 +58,7 @@ Result Feed(Stream& stream, const Signal& input, int channels, std::size_t chunk
 
 Result InShortSegments(const Config& config, const Signal& input, int threads,
                        std::size_t chunk_frames = 1000) {
-  SegmentedStream stream(Settings(config), threads, kShortSegmentIntervals);
+  SegmentedStream stream({config}, threads, kShortSegmentIntervals);
   return Feed(stream, input, config.channels, chunk_frames);
 }
 
@@ -153,7 +153,7 @@ TEST(Offline, ShortAndWideStreamsEqualOneDeclipper) {
 }
 
 TEST(Offline, HoldsABoundedAmountAndCanBeAbandoned) {
-  SegmentedStream stream(Settings(ConfigFor()), 2, kShortSegmentIntervals);
+  SegmentedStream stream({ConfigFor()}, 2, kShortSegmentIntervals);
   const std::vector<double> second(kRateHz);
   std::size_t frames = 0;
   for (int call = 0; call < 100; ++call) frames += stream.Push(second);
@@ -161,7 +161,7 @@ TEST(Offline, HoldsABoundedAmountAndCanBeAbandoned) {
 }
 
 TEST(Offline, OneThreadHoldsOneSegmentAndCanBeAbandonedInItsMiddle) {
-  SegmentedStream stream(Settings(ConfigFor()), 1, kShortSegmentIntervals);
+  SegmentedStream stream({ConfigFor()}, 1, kShortSegmentIntervals);
   const std::vector<double> second(kRateHz);
   std::size_t frames = 0;
   for (int call = 0; call < 100; ++call) frames += stream.Push(second);
