@@ -34,18 +34,23 @@ HWY_INLINE void StoreRounded(Float value, Activation* to) {
   hn::StoreU(hn::DemoteTo(Narrow(), hn::NearestInt(value)), Narrow(), to);
 }
 
+// With 512 bits, one vector holds the sums of a whole group.
+constexpr bool kIsWide = HWY_ARCH_X86 && HWY_MAX_BYTES >= 64;
+using Totals = hn::CappedTag<std::int32_t, kIsWide ? kColumns : kColumns / 2>;
+using Total = hn::Vec<Totals>;
+
 // Adds the products of a pair of inputs with each column's pair of weights. Some CPUs keep half of
 // them in `spare`.
-HWY_INLINE void AddProducts(const Activation* pair, const std::int16_t* weights, Sum& sum,
-                            [[maybe_unused]] Sum& spare) {
+HWY_INLINE void AddProducts(const Activation* pair, const std::int16_t* weights, Total& sum,
+                            [[maybe_unused]] Total& spare) {
 #if HWY_TARGET == HWY_SCALAR
-  const auto product = [&](int i) { return hn::Set(Sums(), pair[i] * weights[i]); };
+  const auto product = [&](int i) { return hn::Set(Totals(), pair[i] * weights[i]); };
   sum = hn::Add(sum, hn::Add(product(0), product(1)));
 #else
-  const hn::Repartition<std::int16_t, Sums> pairs;
+  const hn::Repartition<std::int16_t, Totals> pairs;
   std::int32_t both = 0;
   std::memcpy(&both, pair, sizeof both);
-  sum = hn::ReorderWidenMulAccumulate(Sums(), hn::BitCast(pairs, hn::Set(Sums(), both)),
+  sum = hn::ReorderWidenMulAccumulate(Totals(), hn::BitCast(pairs, hn::Set(Totals(), both)),
                                       hn::LoadU(pairs, weights), sum, spare);
 #endif
 }
@@ -91,18 +96,20 @@ HWY_INLINE void ConvolveTile(const Layer& layer, const std::int16_t* group, std:
                              Activation* output) {
   const std::size_t inputs = layer.inputs;
   // Scalable vectors cannot form an array.
-  Sum a0 = hn::Zero(Sums()), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
-  Sum e0 = a0, e1 = a0, f0 = a0, f1 = a0, g0 = a0, g1 = a0, h0 = a0, h1 = a0;
+  Total a0 = hn::Zero(Totals()), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
+  Total e0 = a0, e1 = a0, f0 = a0, f1 = a0, g0 = a0, g1 = a0, h0 = a0, h1 = a0;
   const std::int16_t* weights = group + 2 * lane;
+  const Activation* pair = nullptr;
+  const auto add = [&](std::size_t row, Total& sum0, Total& spare0, Total& sum1, Total& spare1)
+                       HWY_ATTR {
+                         if (row >= kRows) return;
+                         AddProducts(pair + row * inputs, weights, sum0, spare0);
+                         if (!kIsWide)
+                           AddProducts(pair + row * inputs, weights + kColumns, sum1, spare1);
+                       };
   for (int tap = 0; tap < layer.taps; ++tap) {
-    const Activation* pair = input + (layer.first_tap + tap * layer.spacing) * layer.inputs;
+    pair = input + (layer.first_tap + tap * layer.spacing) * layer.inputs;
     for (const Activation* const end = pair + inputs; pair < end; pair += 2) {
-      const auto add = [&](std::size_t row, Sum& sum0, Sum& spare0, Sum& sum1, Sum& spare1)
-                           HWY_ATTR {
-                             if (row >= kRows) return;
-                             AddProducts(pair + row * inputs, weights, sum0, spare0);
-                             AddProducts(pair + row * inputs, weights + kColumns, sum1, spare1);
-                           };
       add(0, a0, e0, a1, e1);
       add(1, b0, f0, b1, f1);
       add(2, c0, g0, c1, g1);
@@ -110,10 +117,15 @@ HWY_INLINE void ConvolveTile(const Layer& layer, const std::int16_t* group, std:
       weights += 2 * kColumns;
     }
   }
-  const auto finish = [&](std::size_t row, Sum sum0, Sum spare0, Sum sum1, Sum spare1) HWY_ATTR {
+  const auto finish = [&](std::size_t row, Total sum0, Total spare0, Total sum1,
+                          Total spare1) HWY_ATTR {
     if (row >= kRows) return;
-    Finish(layer, weights - lane, hn::RearrangeToOddPlusEven(sum0, spare0),
-           hn::RearrangeToOddPlusEven(sum1, spare1), residual + row * inputs,
+    std::array<std::int32_t, kColumns> sums;
+    hn::StoreU(hn::RearrangeToOddPlusEven(sum0, spare0), Totals(), sums.data());
+    if (!kIsWide)
+      hn::StoreU(hn::RearrangeToOddPlusEven(sum1, spare1), Totals(), &sums[kColumns / 2]);
+    Finish(layer, weights - lane, hn::LoadU(Sums(), sums.data()),
+           hn::LoadU(Sums(), &sums[kColumns / 2]), residual + row * inputs,
            output + row * layer.outputs);
   };
   finish(0, a0, e0, a1, e1);
@@ -135,19 +147,10 @@ void ConvolveRows(const Layer& layer, const Activation* input, std::size_t rows,
         const Activation* const from = input + row * layer.inputs;
         const Activation* const residual = layer.is_residual ? from + column : from;
         Activation* const to = output + row * layer.outputs + column;
-        switch (rows - row) {
-          case 1:
-            ConvolveTile<1>(layer, weights, lane, from, residual, to);
-            break;
-          case 2:
-            ConvolveTile<2>(layer, weights, lane, from, residual, to);
-            break;
-          case 3:
-            ConvolveTile<3>(layer, weights, lane, from, residual, to);
-            break;
-          default:
-            ConvolveTile<4>(layer, weights, lane, from, residual, to);
-        }
+        if (rows - row >= 4) ConvolveTile<4>(layer, weights, lane, from, residual, to);
+        if (rows - row == 3) ConvolveTile<3>(layer, weights, lane, from, residual, to);
+        if (rows - row == 2) ConvolveTile<2>(layer, weights, lane, from, residual, to);
+        if (rows - row == 1) ConvolveTile<1>(layer, weights, lane, from, residual, to);
       }
     }
   }
