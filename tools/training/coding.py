@@ -13,7 +13,8 @@ def through_codec(dice: Dice, x: Wave) -> Wave:
     kbit = dice.between(48, 192) if wide else dice.between(20, 64)
     call = (f"{opus} -application voip -b:a {dice.between(9, 28):.0f}k", "opus")
     aac = (f"-c:a aac -aac_coder fast -b:a {min(kbit, dice.rate_hz / 200):.0f}k", "m4a")
-    mp3 = (f"-compression_level 7 -b:a {dice.pick(24, 32, 48, 64) * (dice.pick(2, 4) if wide else 1)}k", "mp3")
+    mp3_kbit = dice.pick(24, 32, 48, 64) * (dice.pick(2, 4) if wide else 1)
+    mp3 = (f"-compression_level 7 -b:a {mp3_kbit}k", "mp3")
     vorbis = (f"-c:a libvorbis -q:a {dice.pick(0, 2, 4, 6)}", "ogg")
     telephone = (f"-ar 8000 -c:a {dice.pick('libgsm_ms', 'g726', 'pcm_mulaw')}", "wav")
     options, suffix = dice.pick(call, (f"{opus} -b:a {kbit:.0f}k", "opus"), aac, aac, mp3, vorbis,

@@ -35,11 +35,11 @@ def parser() -> argparse.ArgumentParser:
 
     sub = command("networks", "Trains the networks further, from the checkpoint or else from the "
                   "library's weights. Delete lib/network/weights.json to start afresh.")
-    sub.add_argument("--rounds", type=int, default=110,
+    sub.add_argument("--rounds", type=int, default=159,
                      help=f"each takes three minutes of one core; {SHOW_DEFAULT}")
     sub = command("decisions", "Fits the proof, the verdict and the shares to the built library.")
     sub.add_argument("--only", choices=("proof", "verdict"), help="the shares go with the verdict")
-    sub.add_argument("--shards", type=int, default=40, help=f"of data; {SHOW_DEFAULT}")
+    sub.add_argument("--shards", type=int, default=30, help=f"of data; {SHOW_DEFAULT}")
     sub.add_argument("--passes", type=int, default=2,
                      help=f"for the verdict, each with twice the shards; {SHOW_DEFAULT}")
     sub = command("validate", "Scores the built library on the held-out packages.", learns=False)

@@ -21,7 +21,7 @@ from .packages import Source
 from .recordings import Recordings
 
 ROUND_STEPS = 600
-ROUND_EXAMPLES, DRAWN_PER_BATCH = 2000, 10
+ROUND_EXAMPLES, DRAWN_PER_BATCH = 6000, 10
 ROUND_CLEAN_CROPS, MINED_PER_BATCH = 4000, 2
 WINDOWS = (1, 1, 1, 1, 4, 8, 16, 32)  # Into which the decoder's view of a crop is cut.
 LEARNING_RATE, WARM_UP_STEPS, DECAY_SHARE = 1.6e-3, 200, 0.74
