@@ -1,34 +1,36 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Fits a decision that must not be taken on clean audio even once, and soon on damaged audio."""
+from collections.abc import Callable
+
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
 from .dice import Wave
-from .perceptron import Perceptron, Rows, sum_by_stream
+from .perceptron import Committee, Perceptron, Rows, sum_by_stream
 
 BATCH_ROWS = 1500
 MINING_STEPS = 150
 
 
-def alarm_costs(odds: Tensor, stream: Tensor) -> Tensor:
+def alarm_costs(odds: Tensor, stream: Tensor, cap: float) -> Tensor:
     """For each stream, minus the logarithm of the chance that none of its rows raises an alarm.
 
-    It levels off at 2, since a few recordings that count as clean have really clipped.
+    It levels off at `cap`, since a few recordings that count as clean have really clipped.
     """
     cost = torch.log1p(sum_by_stream(odds.clamp(max=30).exp(), stream))
-    return 2 * cost / (2 + cost)
+    return cap * cost / (cap + cost)
 
 
-def highest_odds(model: Perceptron, rows: Rows) -> Wave:
+def highest_odds(model: Callable[[Tensor], Tensor], rows: Rows) -> Wave:
     with torch.no_grad():
         odds = model(rows.values)[:, 0].numpy()
     return np.asarray(np.maximum.reduceat(odds, rows.starts.numpy()))
 
 
-def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, jitter: float,
-              steps: int) -> Perceptron:
+def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, cap: float,
+              jitter: float, steps: int) -> Perceptron:
     """Each stream is rows of figures. A damaged one has the worth of each row in a first column.
 
     An alarm in one clean stream costs `alarm_cost` times as much as missing a damaged one.
@@ -47,7 +49,7 @@ def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, jitter:
         chosen = torch.multinomial(chances, BATCH_ROWS * len(chances) // len(negatives.values) + 1,
                                    replacement=True)
         figures, stream = negatives.of(chosen)
-        alarms = alarm_costs(model(figures)[:, 0], stream) * chances.mean() / chances[chosen]
+        alarms = alarm_costs(model(figures)[:, 0], stream, cap) * chances.mean() / chances[chosen]
         hits = positives[torch.searchsorted(worth, worth[-1] * torch.rand(BATCH_ROWS // 2))]
         misses = 2 * torch.log1p(functional.softplus(-model(hits[:, 1:])) / 2)
         return alarm_cost * alarms.mean() + misses.mean()
@@ -56,22 +58,20 @@ def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, jitter:
     return model
 
 
-def set_bar(model: Perceptron, clean: list[Wave], alarm_share: float) -> float:
+def set_bar(model: Committee, clean: list[Wave], alarm_share: float) -> float:
     """Moves the output so that this share of the streams pass 0. Returns where 0 was before."""
     odds = highest_odds(model, Rows(clean))
     bar = float(np.sort(odds)[-1 - min(int(alarm_share * len(clean)), len(odds) - 1)])
-    model.layers[-1].bias -= bar
+    model.shift(-bar)
     return bar
 
 
-def set_scale(model: Perceptron, clean: list[Wave], typical_odds: float) -> None:
+def set_scale(model: Committee, clean: list[Wave], typical_odds: float) -> None:
     """Scales the output so that half of the rows lie under `typical_odds`."""
-    scale = typical_odds / float(model(Rows(clean).values).median())
-    for parameter in model.layers[-1].parameters():
-        parameter *= scale
+    model.scale(typical_odds / float(model(Rows(clean).values).median()))
 
 
-def found_share(model: Perceptron, damaged: list[Wave]) -> float:
+def found_share(model: Committee, damaged: list[Wave]) -> float:
     """The share of the worth that comes once its stream has passed the bar."""
     found = total = 0.0
     for rows in damaged:

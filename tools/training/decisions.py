@@ -21,38 +21,50 @@ from .alarm import fit_alarm, found_share, set_bar, set_scale
 from .dice import Dice, Wave
 from .examples import Mix
 from .packages import Source
-from .perceptron import write_rows
+from .perceptron import Committee, Perceptron
 from .recordings import Recordings
 from .shares import fit_shares, share_rows
-from .stage_dump import MODULE, Library
-from .streams import (Stream, drawn_streams, flat_streams, played_streams, repaired_once,
-                      tone_streams, whole_recordings)
+from .stage_dump import MODULE, Dump, Library
+from .streams import (Stream, drawn_streams, electronic_streams, flat_streams, played_streams,
+                      repaired_once, saturated_streams, synthesised_streams, tone_streams,
+                      whole_recordings)
 from .verdict import verdict_rows
 
 PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the proof.
-ALARM_COST, ALARM_SHARE = 10, 0.007  # The share is of the drawn clean streams.
-JITTER, STEPS = 0.33, 3000
-CLEAN_ODDS = -8  # As lib/damage/damage_finder.cpp expects.
+ALARM_COST, COST_CAP, ALARM_SHARE = 10, 3, 0.009  # The share is of the drawn clean streams.
+JITTER, STEPS = 0.22, 3000
+MEMBERS, CLEAN_ODDS = 4, -8  # As lib/damage/damage_finder.cpp expects.
 
 CLEAN = Mix(clean=1, undone_low_cuts=0)
 MIXED = replace(CLEAN, clean=0.1, heavy=0.15, synthetic=0.06, squarish=0.02)
 # Kinds that are common in real use, and too rare among the others to be learnt.
-MASTERS = replace(MIXED, clean=0, light=1, light_kinds=("music",), light_shares=(0.002, 0.06))
-LOUD_WORDS = replace(MASTERS, light_kinds=("speech",), light_shares=(0.0005, 0.03),
-                     clipped_again=0.4)
+MASTERS = replace(MIXED, clean=0, light=1, light_kinds=("music",), light_shares=(0.001, 0.15),
+                  mastered=0.25)
+LOUD_WORDS = replace(MASTERS, light_kinds=("speech",), light_shares=(0.0005, 0.03), mastered=0.05)
 CLIPPED_TWICE = replace(MIXED, clean=0, heavy=0, soft=0.1, mixed=0.3, clipped_again=1)
 
 
 def draw_shard(dice: Dice, recordings: Recordings) -> dict[str, list[Stream]]:
     """Streams by the list of Findings that their clean parts go to."""
     return {
-        "drawn_clean": drawn_streams(dice, recordings, 5, CLEAN),
+        "drawn_clean": drawn_streams(dice, recordings, 4, CLEAN),
         "other_clean": [*drawn_streams(dice, recordings, 3, MIXED, 30),
-                        *drawn_streams(dice, recordings, 1, MASTERS, 7, seconds=8),
+                        *drawn_streams(dice, recordings, 2, MASTERS, 8, seconds=6),
                         *drawn_streams(dice, recordings, 1, LOUD_WORDS, 25),
                         *drawn_streams(dice, recordings, 1, CLIPPED_TWICE, 15),
                         *played_streams(dice, recordings, 10)]}
+
+
+def in_processes(work: Callable[[int], Any], numbers: range) -> list[Any]:
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        return list(pool.map(work, numbers))
+
+
+def fit_member(clean: list[Wave], damaged: list[Wave], seed: int) -> Perceptron:
+    torch.set_num_threads(1)
+    torch.manual_seed(seed)
+    return fit_alarm(clean, damaged, ALARM_COST, COST_CAP, JITTER, STEPS)
 
 
 @dataclass
@@ -62,6 +74,7 @@ class Findings:
     drawn_clean: list[Wave] = field(default_factory=list)
     other_clean: list[Wave] = field(default_factory=list)
     recorded: list[Wave] = field(default_factory=list)
+    synthesised: list[Wave] = field(default_factory=list)
     repaired: list[Wave] = field(default_factory=list)
     damaged: list[Wave] = field(default_factory=list)
     shares: list[Wave] = field(default_factory=list)
@@ -98,38 +111,42 @@ class Decisions:
             stored.with_suffix(".partial").rename(stored)
         found = Findings()
 
+        def play(stream: Stream, audio: Wave, frames: bool = False) -> Dump:
+            return library.run(audio, stream.rate_hz, f"lookahead={stream.lookahead_ms}", frames)
+
         def listen(stream: Stream, clean: list[Wave]) -> Wave:
-            play = partial(library.run, stream.audio, stream.rate_hz,
-                           f"lookahead={stream.lookahead_ms}")
-            dump = play(frames=bool(stream.lost.any()))
+            dump = play(stream, stream.audio, frames=bool(stream.lost.any()))
             clean_parts, damaged_parts = verdict_rows(stream, dump)
             clean += clean_parts
             found.damaged += damaged_parts
             if len(dump.mixes):  # Also after a false alarm, whose change should be small.
                 found.shares.append(share_rows(stream, dump if stream.lost.any() else
-                                               play(frames=True)))
+                                               play(stream, stream.audio, frames=True)))
             return dump.output
 
         for name, streams in pickle.loads(stored.read_bytes()).items():
             for stream in streams:
                 output = listen(stream, getattr(found, name))
-                if again := repaired_once(stream, output):
+                if again := repaired_once(stream, output, lambda x: play(stream, x).output):
                     listen(again, found.repaired)
         own = Dice(np.random.default_rng([self.seed, 5, shard]))
-        for stream in flat_streams(own, recordings, 90) + tone_streams(own, 25):
+        for stream in (flat_streams(own, recordings, 50) + tone_streams(own, 60)
+                       + saturated_streams(own, recordings, 15)
+                       + electronic_streams(own, recordings, 25)):
             listen(stream, found.other_clean)
         for stream in whole_recordings(recordings, shard, self.shards):
             listen(stream, found.recorded)
+        for stream in synthesised_streams(Dice(np.random.default_rng([self.seed, 6, shard])), 100):
+            listen(stream, found.synthesised)
         return found
 
     def collect(self, work: Callable[[int], Any], shards: range) -> list[Any]:
         """In new processes, since one cannot load a library again once it has changed."""
         subprocess.run(["ninja", "-C", self.build, MODULE], check=True, stdout=subprocess.DEVNULL)
-        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-            return list(pool.map(work, shards))
+        return in_processes(work, shards)
 
     def fit_proof(self) -> None:
-        write_rows(self.root / PROOF, [])
+        Committee([]).write(self.root / PROOF)
         shards = self.collect(self.proof_shard, range(self.shards + self.shards // 5))
         clean, damaged = ([rows for shard in shards for rows in shard[index]] for index in (0, 1))
         flat_proof.fit_proof(clean, damaged).write(self.root / PROOF)
@@ -146,15 +163,17 @@ class Decisions:
                 del shard.drawn_clean[::2]
                 latest.add(shard)
             found.add(latest)
-            # An alarm beside flat clipping does little harm, so only some of those streams count.
-            clean = found.drawn_clean + found.recorded + found.other_clean[::8] + found.repaired
-            model = fit_alarm(clean, found.damaged, ALARM_COST, JITTER, STEPS)
+            # An alarm beside flat clipping does little harm, so only half of those streams count.
+            clean = (found.drawn_clean + found.recorded + found.synthesised + found.repaired
+                     + found.other_clean[::2])
+            seeds = range(MEMBERS * self.seed, MEMBERS * (self.seed + 1))
+            model = Committee(in_processes(partial(fit_member, clean, found.damaged), seeds))
             bar = set_bar(model, held_out, ALARM_SHARE)
             set_scale(model, held_out, CLEAN_ODDS)
             print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found",
                   flush=True)
             model.write(self.root / VERDICT)
-            fit_shares(latest.shares).write(self.root / SHARES)
+            fit_shares(found.shares).write(self.root / SHARES)
 
     def fit(self, names: list[str], passes: int) -> None:
         torch.set_num_threads(1)

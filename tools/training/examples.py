@@ -10,7 +10,7 @@ from .coding import through_codec
 from .damage import change_rate, clip, deliver, squash_gain
 from .dice import Dice, Wave, filtered, unit
 from .recordings import Recordings
-from .synthesiser import squarish, synthesise, vowels
+from .synthesiser import electronic, squarish, synthesise, vowels
 
 RATES_HZ = (*7 * [16000], *4 * [48000], *4 * [44100], 8000, 8000, 11025, 22050, 24000, 32000)
 GROUP = 100  # Examples that share a rate and an encoder.
@@ -36,6 +36,7 @@ class Mix:
     squarish: float = 0.04
     vowels: float = 0.05  # Of the clean ones too.
     saturated: float = 0.9  # Of the synthesisers, those that may also be saturated by design.
+    driven: float = 0  # Mixed with a bass and a kick drum, and saturated as a loud master is.
     soft: float = 0.36  # Of those that are not plain.
     undone_low_cuts: float = 0.4
     # Of the damaged ones, those with few samples on a sharp ceiling; their kinds, and how few.
@@ -44,6 +45,7 @@ class Mix:
     light_shares: tuple[float, float] = (0.001, 0.1)
     # Of those that are not plain.
     mixed: float = 0.06
+    mastered: float = 0.07
     clipped_again: float = 0.15  # As when a resampler overshoots.
 
 
@@ -105,7 +107,7 @@ def second_stage(dice: Dice, recordings: Recordings, rows: Wave, mix: Mix) -> No
     mixed = dice.chance(mix.mixed)
     if mixed:
         rows[0] += peak * dice.between(0.02, 0.25) * recordings.draw(dice)
-    if dice.chance(0.07):
+    if dice.chance(mix.mastered):
         rows[:2] *= squash_gain(dice, rows[0] / peak / 2)
     elif dice.chance(max(0.5 * mixed, mix.clipped_again)):
         rail = peak * dice.between(0.7, 1)
@@ -150,6 +152,8 @@ def example(dice: Dice, recordings: Recordings, mix: Mix) -> Example:
     source = dice.at(int(dice.rate_hz / ratio), dice.frames / dice.rate_hz + 0.001)
 
     x = clean_sound(source, recordings, kind, may_saturate=clean or dice.chance(mix.saturated))
+    if mix.driven and dice.chance(mix.driven):
+        x = unit(np.tanh(dice.between(1, 4) * unit(x + dice.between(0.5, 4) * electronic(source))))
     if dice.chance(0.35 if clean or light else 0.05):
         x = unit(x * squash_gain(source, x))
     if clean:

@@ -9,7 +9,7 @@ from .alarm import fit_alarm, found_share, set_bar
 from .damage import squash_gain
 from .dice import Dice, Wave, unit
 from .examples import RATES_HZ, Mix, clean_sound, example
-from .perceptron import Perceptron
+from .perceptron import Committee
 from .recordings import Recordings
 from .stage_dump import Library
 from .streams import played_streams
@@ -21,7 +21,7 @@ SECONDS = 0.4
 # Two equal samples on a peak are chance, but only hours of plain recordings show how often.
 PLAYED_SHARE = 0.07
 ALARM_SHARE = 0.004  # Of the clean streams, which are far harder than real ones.
-ALARM_COST, JITTER, STEPS = 10, 0.08, 6000
+ALARM_COST, COST_CAP, JITTER, STEPS = 10, 2, 0.08, 6000
 MU = 255
 LISTENING = "method=fse lookahead=24 bypass=true"  # Short steps, and the least other work.
 
@@ -177,9 +177,10 @@ def collect(dice: Dice, recordings: Recordings, library: Library, count: int,
     return clean, damaged
 
 
-def fit_proof(clean: list[Wave], damaged: list[Wave]) -> Perceptron:
+def fit_proof(clean: list[Wave], damaged: list[Wave]) -> Committee:
     """A third of the clean streams are kept out of the fit, to set the bar."""
-    model = fit_alarm(clean[1::3] + clean[2::3], damaged, ALARM_COST, JITTER, STEPS)
+    fitted = clean[1::3] + clean[2::3]
+    model = Committee([fit_alarm(fitted, damaged, ALARM_COST, COST_CAP, JITTER, STEPS)])
     bar = set_bar(model, clean[::3], ALARM_SHARE)
     print(f"proof: bar at {bar:.1f}, {found_share(model, damaged):.1%} of flat clipping found")
     return model

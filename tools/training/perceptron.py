@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Fits the small models of lib/core/fitted_model.h, and writes their weights."""
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -43,21 +44,40 @@ class Perceptron(nn.Module):
             schedule.step()
         self.eval().requires_grad_(False)
 
-    def write(self, path: Path) -> None:
-        rows = []
+    def lines(self) -> list[list[float]]:
+        """The weights of each layer, and then its biases."""
+        lines = []
         for layer in self.layers:
             weight, bias = layer.weight.T, layer.bias
             if layer is self.layers[0]:
                 weight = weight / self.deviation[:, None]
                 bias = bias - self.mean @ weight
-            rows += [*weight.tolist(), bias.tolist()]
-        write_rows(path, rows)
+            lines += [weight.flatten().tolist(), bias.tolist()]
+        return lines
 
 
-def write_rows(path: Path, rows: list[list[float]]) -> None:
-    """Weights that are left out count as zeros, and so make every output 0."""
-    lines = ("".join(f"{value:#.5g}F," for value in row) for row in rows)
-    path.write_text("// Written by `tools/train decisions`.\n" + "\n".join(lines) + "\n")
+@dataclass
+class Committee:
+    """Fitted perceptrons whose outputs add up. The sum varies less from fit to fit than each."""
+
+    members: list[Perceptron]
+
+    def __call__(self, figures: Tensor) -> Tensor:
+        return torch.stack([member(figures) for member in self.members]).sum(0)
+
+    def shift(self, offset: float) -> None:
+        self.members[0].layers[-1].bias += offset
+
+    def scale(self, factor: float) -> None:
+        for member in self.members:
+            for parameter in member.layers[-1].parameters():
+                parameter *= factor
+
+    def write(self, path: Path) -> None:
+        """Weights that are left out count as zeros, so without members every output is 0."""
+        lines = ["".join(f"{value:#.5g}F," for value in line)
+                 for member in self.members for line in member.lines()]
+        path.write_text("\n".join(["// Written by `tools/train decisions`.", *lines, ""]))
 
 
 class Rows:

@@ -6,7 +6,7 @@ from scipy import fft
 from torch import Tensor
 
 from .dice import Wave
-from .perceptron import Perceptron, Rows, sum_by_stream
+from .perceptron import Committee, Perceptron, Rows, sum_by_stream
 from .stage_dump import Dump
 from .streams import Stream
 
@@ -17,6 +17,7 @@ LARGEST_SHARE = 1.25
 PARTS = ("solver_low", "solver_high", "network")
 NOISE_FLOOR = 5e-5  # Of the audio's energy: smaller errors earn nothing more.
 UNHEARD_CHANGE = 1e-3  # The same for clean audio.
+HARM_WEIGHT = 3  # A decibel that a stream loses, against one that it gains.
 BATCH_ROWS, JITTER, STEPS = 4000, 0.1, 5000
 TERMS = 13  # Of a row's error: nine products of parts, three with the loss, and a constant.
 
@@ -60,7 +61,7 @@ def errors_db(shares: Tensor, rows: Tensor, stream: Tensor) -> Tensor:
     return 10 * torch.log10(sum_by_stream(errors, stream).clamp(min=1e-5))
 
 
-def fit_shares(streams: list[Wave]) -> Perceptron:
+def fit_shares(streams: list[Wave]) -> Committee:
     rows = Rows(streams)
     model = Perceptron(rows.values[:, TERMS:].numpy(), len(PARTS), JITTER)
 
@@ -69,7 +70,7 @@ def fit_shares(streams: list[Wave]) -> Perceptron:
 
     def loss() -> Tensor:
         drawn = errors(*rows.draw(BATCH_ROWS))
-        return (drawn + drawn.clamp(min=0)).mean()  # Harm counts twice.
+        return (drawn + (HARM_WEIGHT - 1) * drawn.clamp(min=0)).mean()
 
     model.fit(loss, STEPS)
     values, stream = rows.all()
@@ -77,4 +78,4 @@ def fit_shares(streams: list[Wave]) -> Perceptron:
              for shares in ([1.0, 1, 0], [0.0, 0, 1])]
     print(f"shares: gain {-errors(values, stream).mean():.2f} dB; "
           f"the solver alone {-alone[0]:.2f}, the network alone {-alone[1]:.2f}")
-    return model
+    return Committee([model])

@@ -1,21 +1,22 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Streams of some seconds, in which the damage may come and go, for fitting the decisions."""
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .coding import through_codec
-from .damage import squash_gain
+from .damage import clip, squash_gain
 from .dice import Dice, Wave, unit
 from .examples import RATES_HZ, Example, Mix, clean_sound, draw_group
 from .recordings import Recordings
-from .synthesiser import squarish
+from .synthesiser import bass, driven, squarish, synthesise
 
 PART_SECONDS = (0.7, 2, 2, 2, 4)
 GROUP = 40
-PLAYED_SECONDS, FLAT_SECONDS = 12, 0.8
-MOST_LEFT_SHARE = 0.25  # Of the loss, for a repair to count as clean.
+SHORT_SECONDS = 2
+PLAYED_SECONDS, FLAT_SECONDS = 12, (0.8, 0.8, 0.8, 3)
+GOOD_LEFT_SHARE, FAIR_LEFT_SHARE = 0.25, 0.45  # Of the loss, after a repair.
 LOOKAHEADS_MS = (64, 64, 64, 64, 64, 10, 10, 10, 200)
 
 
@@ -80,13 +81,13 @@ def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]
     """Many have much on a plateau, so that the network has a part in the repair."""
     streams = []
     for _ in range(count):
-        own = dice.at(dice.pick(*RATES_HZ), FLAT_SECONDS)
+        own = dice.at(dice.pick(*RATES_HZ), dice.pick(*FLAT_SECONDS))
         kind = dice.pick(*4 * ["speech"], *3 * ["vowels", "squarish"], "music", "music", "",
                          "synthetic")
         x = clean_sound(own, recordings, kind, may_saturate=True)
         level = dice.pick(np.quantile(np.abs(x), dice.evenly(0.1, 0.75)) + 0.005,
                           dice.evenly(0.2, 1.1))
-        audio = x.clip(-level, level)
+        audio = x.clip(-level * dice.pick(1, 1, 1, dice.between(1, 5)), level)
         streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
                               [(len(x), False)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
     return streams
@@ -96,12 +97,47 @@ def tone_streams(dice: Dice, count: int) -> list[Stream]:
     """From round to square, and clipped: the shares must tell the two apart by their flanks."""
     streams = []
     for _ in range(count):
-        own = dice.at(dice.pick(*RATES_HZ), FLAT_SECONDS / 2)
+        own = dice.at(dice.pick(*RATES_HZ), min(FLAT_SECONDS) / 2)
         x = squarish(own) + dice.between(1e-4, 0.02) * own.noise()
         audio = x.clip(-(level := dice.evenly(0.2, 0.85)), level)
         streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
                               [(len(x), None)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
     return streams
+
+
+def synthesised_streams(dice: Dice, count: int) -> list[Stream]:
+    """Clean, and cheap to draw. Their tops fool the network more often than any recording's."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ), SHORT_SECONDS)
+        x = dice.pick(bass, driven, lambda one: synthesise(one, True))(own)
+        if dice.chance(0.6):
+            x = own.low_cut(x, dice.pick(1, 1, 2), dice.between(5, 200))
+        audio = (np.round(unit(x) * dice.between(3000, 30000)) / 32768).astype(np.float32)
+        streams.append(Stream(own.rate_hz, audio, np.zeros_like(audio), [(len(audio), False)],
+                              dice.pick(*LOOKAHEADS_MS)))
+    return streams
+
+
+def saturated_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Straight from an overdriven analogue stage, so that its curve can be found."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ), SHORT_SECONDS)
+        x = recordings.draw(own, dice.pick("speech", "music", "instruments"))
+        lost = clip(own, x, dice.between(0.12, 0.6), soft=True, plain=True)[0].astype(np.float32)
+        streams.append(Stream(own.rate_hz, (x - lost).astype(np.float32), lost, [(len(x), True)],
+                              dice.pick(*LOOKAHEADS_MS)))
+    return streams
+
+
+def electronic_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Sound that was saturated by design before it clipped, so that its tops are lower than they
+    look. It teaches the shares caution, and tells the verdict nothing."""
+    mix = Mix(clean=0, heavy=0, synthetic=0.5, squarish=0.1, light=0, speech=0, mastered=0.2,
+              undone_low_cuts=0, soft=0, driven=0.7)
+    return [replace(stream, parts=[(len(stream.audio), None)])
+            for stream in drawn_streams(dice, recordings, 1, mix, count, seconds=2)]
 
 
 def whole_recordings(recordings: Recordings, shard: int, shards: int) -> Iterator[Stream]:
@@ -115,12 +151,17 @@ def whole_recordings(recordings: Recordings, shard: int, shards: int) -> Iterato
                      LOOKAHEADS_MS[index // shards % len(LOOKAHEADS_MS)])
 
 
-def repaired_once(stream: Stream, output: Wave) -> Stream | None:
-    """What the library made of a stream. It counts as clean if most of the damage has gone, and
-    otherwise tells the verdict nothing."""
+def repaired_once(stream: Stream, output: Wave, repair: Callable[[Wave], Wave]) -> Stream | None:
+    """What the library made of a stream. It counts as clean if the repair is good, or fair and
+    harmed by a second `repair`. Otherwise it tells the verdict nothing."""
+    def energy(x: Wave) -> float:
+        return float(x @ x)
+
     left = stream.lost - (output - stream.audio)
     if len(stream.parts) > 1 or np.array_equal(output, stream.audio):
         return None
-    is_clean = left @ left < MOST_LEFT_SHARE * (stream.lost @ stream.lost)
+    left_share = energy(left) / (energy(stream.lost) + 1e-20)
+    is_clean = left_share < GOOD_LEFT_SHARE or (
+        left_share < FAIR_LEFT_SHARE and energy(left - (repair(output) - output)) > energy(left))
     return replace(stream, audio=output, lost=left,
                    parts=[(len(output), False if is_clean else None)])

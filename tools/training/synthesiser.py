@@ -234,7 +234,7 @@ def electronic(dice: Dice) -> Wave:
     x = unit(dice.pick(bass, bass, driven)(dice))
     for part in (kick, dice.pick(notes, chip), rumble):
         x += dice.chance(0.7) * dice.between(0.03, 1.2) * unit(part(dice))
-    return x
+    return unit(x)
 
 
 def synthesise(dice: Dice, may_saturate: bool) -> Wave:

@@ -9,7 +9,7 @@ from .streams import Stream
 GRACE_SECONDS = 0.2  # After the damage has stopped, in which the verdict may stand.
 # A verdict repairs what is still held back, and what comes just after it.
 BEFORE_SECONDS, AFTER_SECONDS = 0.03, 0.01
-WORTHWHILE_LOSS = 1e-3  # Of the audio's energy. A part that lost less is worth less.
+WORTHWHILE_LOSS = 2e-4  # Of the audio's energy. A part that lost less is worth less.
 STANDING_WORTH = 0.15  # Of a part: for keeping the verdict between its tops.
 
 
@@ -28,7 +28,7 @@ def verdict_rows(stream: Stream, dump: Dump) -> tuple[list[Wave], list[Wave]]:
             before, after = (loss[np.clip(frames[inside] - begin + int(seconds * stream.rate_hz),
                                           0, len(loss) - 1)]
                              for seconds in (-BEFORE_SECONDS, AFTER_SECONDS))
-            worth = np.sqrt((after - before) / loss[-1])
+            worth = np.sqrt(after - before)
             if is_rough and worth.sum() > 0:
                 is_standing = before > 0.02 * loss[-1]
                 worth = worth / worth.sum() + STANDING_WORTH * is_standing / len(worth)
