@@ -31,17 +31,6 @@ struct ChannelStages {
             solve.solution()};
   }
 
-  void Reset() {
-    input.Reset();
-    unwrap.Reset();
-    plateau.Reset();
-    low_cut.Reset();
-    network.Reset();
-    damage.Reset();
-    solve.Reset();
-    repair.Reset();
-  }
-
   Input input;
   UnwrapStage unwrap;
   PlateauStage plateau;

@@ -8,7 +8,6 @@
 #include "core/denormals.h"
 #include "solve/constrained/constrained_method.h"
 #include "solve/fse/fse_method.h"
-#include "solve/long_plateaus.h"
 
 namespace fsedeclip {
 namespace {
@@ -76,15 +75,14 @@ Engine::Engine(const EngineConfig& config)
       low_pass_(config.rate_hz, config.rate_hz, kNetRateHz),
       low_cuts_(config.rate_hz),
       clearing_meter_(config.rate_hz),
+      fresh_channel_(net_rate_, low_pass_, timing_,
+                     ChannelFrames(config, timing_, capacity_frames_), UsesNetworkValues()),
+      channels_(config.channels, fresh_channel_),
       method_(MakeMethod(config, timing_, pool_.threads())),
       output_(config, limiter_frames_, OutputFrames(timing_, capacity_frames_)),
       levels_(config.channels) {
-  channels_.reserve(config.channels);
   waking_channels_.reserve(config.channels);
-  for (int index = 0; index < config.channels; ++index) {
-    ChannelStages& channel = channels_.emplace_back(
-        net_rate_, low_pass_, timing_, ChannelFrames(config, timing_, capacity_frames_),
-        UsesNetworkValues());
+  for (ChannelStages& channel : channels_) {
     solver_channels_.push_back(
         channel.solve.ChannelFor(channel.low_cut.waveform(), channel.damage.damage()));
     output_.Connect(channel.input, channel.repair.repair());
@@ -188,8 +186,7 @@ void Engine::BeginStep() {
     part.audio_end = std::min(step.audio_end, part.end);
     FindDamage(part);
   }
-  for (const Channel& channel : solver_channels_)
-    LeaveLongPlateausAlone(channel, step, config_.rate_hz);
+  for (ChannelStages& channel : channels_) channel.solve.LeaveLongRunsAlone(step);
   is_solving_ = !output_.IsBypassedFrom(std::max<Frame>(due_begin, 0));
   step_ = step;
 }
@@ -218,10 +215,13 @@ void Engine::RunNetworks(const Step& step) {
   constexpr std::array kSearchByVerdict{Search::kRoutine, Search::kSuspected, Search::kProven};
   waking_channels_.clear();
   for (ChannelStages& channel : channels_) {
-    const auto verdict = static_cast<std::size_t>(channel.damage.damage().model.verdict);
-    if (channel.network.Listen(
-            channel.input, channel.low_cut.waveform(), channel.plateau.plateaus().marks, step,
-            {IsAutomatic() ? kSearchByVerdict[verdict] : Search::kNone, UsesNetworkValues()})) {
+    const DamageModel& model = channel.damage.damage().model;
+    const Waveform& waveform = channel.low_cut.waveform();
+    const NetworkStage::Demand demand{
+        IsAutomatic() ? kSearchByVerdict[static_cast<std::size_t>(model.verdict)] : Search::kNone,
+        UsesNetworkValues(), model.IsTouchedBy(waveform.newest)};
+    if (channel.network.Listen(channel.unwrap.unwrapped(), waveform,
+                               channel.plateau.plateaus().marks, step, demand)) {
       waking_channels_.push_back(&channel);
     }
   }
@@ -262,7 +262,7 @@ void Engine::Drain() { draining_ = pushed_ > 0; }
 
 void Engine::Reset() {
   if (appended_ == 0) return;
-  for (ChannelStages& channel : channels_) channel.Reset();
+  std::ranges::fill(channels_, fresh_channel_);
   low_cut_scores_ = {};
   output_.Reset();
   pushed_ = 0;

@@ -73,6 +73,7 @@ class Engine {
   LowCuts low_cuts_;
   ClearingMeter clearing_meter_;
 
+  const ChannelStages fresh_channel_;  // Copying it over a channel resets that, without allocating.
   std::vector<ChannelStages> channels_;
   std::vector<Channel> solver_channels_;
   std::vector<ChannelStages*> waking_channels_;

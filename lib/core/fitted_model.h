@@ -7,10 +7,9 @@
 
 namespace fsedeclip {
 
-// A small perceptron with two hidden layers, which turns a few figures into a decision. Its weights
-// come from `tools/train decisions`, which fits them to the figures that the library itself
-// reports.
-template <std::size_t kInputs, std::size_t kOutputs>
+// The sum of a few small perceptrons, which turns some figures into a decision. Its weights come
+// from `tools/train decisions`, which fits them to the figures that the library itself reports.
+template <std::size_t kInputs, std::size_t kOutputs, std::size_t kMembers = 1>
 struct FittedModel {
   static constexpr std::size_t kHidden = 24;
   static constexpr std::size_t kWeights =
@@ -19,19 +18,21 @@ struct FittedModel {
   [[nodiscard]] std::array<float, kOutputs> operator()(
       const std::array<float, kInputs>& inputs) const {
     const float* next = weights.data();
-    const auto first = Squashed(Layer<kHidden>(inputs, next));
-    const auto second = Squashed(Layer<kHidden>(first, next));
-    return Layer<kOutputs>(second, next);
+    std::array<float, kOutputs> outputs{};
+    for (std::size_t member = 0; member < kMembers; ++member) {
+      const auto first = Squashed(Layer<kHidden>(inputs, next));
+      outputs = Layer(Squashed(Layer<kHidden>(first, next)), next, outputs);
+    }
+    return outputs;
   }
 
   // Each layer has a row of outputs for every input, and then one of biases.
-  std::array<float, kWeights> weights;
+  std::array<float, kMembers * kWeights> weights;
 
  private:
   template <std::size_t kSize, std::size_t kInputSize>
   static std::array<float, kSize> Layer(const std::array<float, kInputSize>& inputs,
-                                        const float*& next) {
-    std::array<float, kSize> sums{};
+                                        const float*& next, std::array<float, kSize> sums = {}) {
     for (const float input : inputs) {
       for (float& sum : sums) sum += input * *next++;
     }

@@ -12,7 +12,6 @@ class HeldPeak {
 
   // Raises the value at `position`, which starts at 0. Returns the peak.
   float Add(Frame position, float value);
-  [[nodiscard]] float peak() const { return peak_; }
   void Reset();
 
  private:

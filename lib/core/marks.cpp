@@ -32,11 +32,6 @@ void Marks::Set(Frame begin, Frame end, Mark mark) {
   if (mark != Mark::kValid) marked_end_ = std::max(marked_end_, end);
 }
 
-void Marks::Reset() {
-  marks_.Reset();
-  marked_end_ = 0;
-}
-
 Frame Marks::NextMarked(Frame begin, Frame end) const {
   const Frame search_end = std::min(end, marked_end_);
   const Frame found = Skip(marks_, Mark::kValid, begin, search_end);

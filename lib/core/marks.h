@@ -51,7 +51,6 @@ class Marks {
     marks_[frame] = mark;
     marked_end_ = std::max(marked_end_, frame + 1);
   }
-  void Reset();
 
   Mark operator[](Frame frame) const { return marks_[frame]; }
   [[nodiscard]] const RingBuffer<Mark>& ring() const { return marks_; }

@@ -12,15 +12,16 @@ namespace fsedeclip {
 // A position in the stream, or a number of frames. The first frame is 0.
 using Frame = std::int64_t;
 
-// Keeps the newest values of a stream, addressed by stream position. Positions before 0 hold T{}.
+// Keeps the newest values of a stream, addressed by stream position. Positions before 0 hold
+// `before`.
 //
 // It slides rather than wraps, so that any stretch is contiguous for SIMD code and FFTs. Pointers
 // into it last until the next Extend().
 template <typename T>
 class RingBuffer {
  public:
-  explicit RingBuffer(Frame kept_frames)
-      : kept_frames_(kept_frames), values_(2 * kept_frames), begin_(-kept_frames) {}
+  explicit RingBuffer(Frame kept_frames, T before = {})
+      : kept_frames_(kept_frames), values_(2 * kept_frames, before), begin_(-kept_frames) {}
 
   // Appends up to kept_frames values, which the caller must then write.
   std::span<T> Extend(Frame frames) {

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 
 #include "core/marks.h"
 #include "core/ring_buffer.h"
+#include "core/scan_kernels.h"
 #include "core/sparse_buffer.h"
 #include "damage/clip_level.h"
 #include "damage/curve_fit.h"
@@ -15,6 +17,24 @@ namespace fsedeclip {
 // What has happened to one channel lately, beyond the plateaus and wraps that show exactly.
 struct DamageModel {
   enum class Verdict : std::uint8_t { kClean, kSuspected, kProven };
+
+  // The side that has lost more.
+  [[nodiscard]] std::size_t leading_side() const {
+    return sides[1].loss() > sides[0].loss() ? 1 : 0;
+  }
+  // What the network would add to a side that has lost far less only offsets the other's damage.
+  [[nodiscard]] bool IsHurt(std::size_t side) const {
+    constexpr float kLeastShare = 0.03F;
+    return sides[side].loss() > kLeastShare * sides[1 - side].loss();
+  }
+
+  // Whether audio with these extremes ends on a sharp level that is proven or suspected.
+  [[nodiscard]] bool IsTouchedBy(const Extremes& extremes) const {
+    const std::size_t side = leading_side();
+    return verdict != Verdict::kClean && sides[side].IsSharp() &&
+           std::abs(extremes.Towards(SignOfSide(side)) - sides[side].level()) <
+               2 * sides[side].Margin();
+  }
 
   std::array<ClipLevel, 2> sides;
   std::array<Curve, 2> curves;

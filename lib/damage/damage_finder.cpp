@@ -13,7 +13,7 @@ namespace {
 
 using Verdict = DamageModel::Verdict;
 
-constexpr FittedModel<Evidence::kFigures, 1> kVerdict{{
+constexpr FittedModel<Evidence::kFigures, 1, 4> kVerdict{{
 #include "damage/verdict.inc"
 }};
 
@@ -22,6 +22,7 @@ constexpr float kOddsPerSensitivity = 8;
 constexpr float kLapsedOdds = -6;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
 constexpr float kCertainOdds = -3;
+// Like a plateau's, a sharp level holds only until an unhurt peak passes it, by this ratio.
 constexpr float kPassedRatio = 1.5F;
 // Without a look for this long, all is forgotten.
 constexpr Tick kMemoryTicks = 10000;
@@ -32,8 +33,6 @@ constexpr float kFitCleanOdds = 2;
 // A wrong filter hides clipping, so one is undone, and looked for, only this long after a top.
 constexpr Tick kLowCutTicks = 800;
 constexpr Tick kTicksPerFit = 16;
-// Of the other side's loss. Bending a side that has lost less only offsets the other's damage.
-constexpr float kLeastBentLoss = 0.03F;
 constexpr double kCurveBlockMs = 30;
 constexpr Frame kMostCurveFrames = 512;
 
@@ -58,13 +57,11 @@ void DamageFinder::MoveTo(Tick now) {
 }
 
 void DamageFinder::Add(const Look& look, const Context& context) {
-  evidence_.Add(look, context.meter, model_.sides);
-  // Like a plateau's, a sharp level holds only until an unhurt peak passes it.
-  const Extremes extremes = ExtremesOf(look.net.audio.Span(look.begin, look.end));
+  evidence_.Add(look, context.meter, model_);
   for (std::size_t side = 0; side < 2; ++side) {
     const ClipLevel& level = model_.sides[side];
     if (level.IsSharp() && evidence_.hurt_odds() < kFitOdds && level.level() > 0 &&
-        extremes.Towards(SignOfSide(side)) > kPassedRatio * level.level()) {
+        evidence_.extremes().Towards(SignOfSide(side)) > kPassedRatio * level.level()) {
       evidence_ = {};
       model_.sides = {};
     }
@@ -112,7 +109,7 @@ void DamageFinder::FitCurves(const Look& look) {
   const std::size_t turn = now_ / Look::kTicks % 2;
   for (std::size_t side = 0; side < 2; ++side) {
     const float sign = SignOfSide(side);
-    const bool is_hurt = model_.sides[side].loss() > kLeastBentLoss * model_.sides[1 - side].loss();
+    const bool is_hurt = model_.IsHurt(side);
     if (!is_hurt) curve_fits_[side] = {};
     if (curve_fits_[side].Wants(extremes.Towards(sign), model_.sides[side].level()) &&
         side == turn && is_hurt && !is_flat[side]) {
@@ -124,8 +121,8 @@ void DamageFinder::FitCurves(const Look& look) {
 void DamageFinder::Decide(const Look& look, float sensitivity) {
   model_.curves = {curve_fits_[0].curve(), curve_fits_[1].curve()};
   model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
-  figures_ = evidence_.Summarise(model_, low_cut_fit_.gain_nats(),
-                                 now_ < confirmed_end_ ? low_cut_.corner_hz : 0, look.rate.rate_hz);
+  figures_ = evidence_.Summarise(look, model_, low_cut_fit_.gain_nats(),
+                                 now_ < confirmed_end_ ? low_cut_.corner_hz : 0);
   model_.log_odds = kVerdict(figures_)[0] + kOddsPerSensitivity * (sensitivity - 0.5F);
   if (model_.log_odds <= kLapsedOdds) {
     model_.verdict = Verdict::kClean;

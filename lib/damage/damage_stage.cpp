@@ -79,11 +79,13 @@ void DamageStage::NoteLevels(const Records& records, const Step& step) {
 
 void DamageStage::Judge(const Records& records, const Step& step,
                         const DamageFinder::Context& context) {
+  const Extremes& extremes = records.waveform.newest;
+  ceiling_.Add(records.waveform.samples.Span(step.new_begin, step.end), extremes.peak(),
+               rate_->rate_hz);
   if (expected_) {
-    const Extremes extremes = ExtremesOf(records.waveform.samples.Span(step.new_begin, step.end));
-    const std::array<ClipLevel, 2>& sides = expected_->model().sides;
-    const std::size_t side = sides[1].loss() > sides[0].loss() ? 1 : 0;
-    if (extremes.Towards(SignOfSide(side)) > kNearLevelShare * sides[side].level()) {
+    const DamageModel& model = expected_->model();
+    const std::size_t side = model.leading_side();
+    if (extremes.Towards(SignOfSide(side)) > kNearLevelShare * model.sides[side].level()) {
       finder_ = *std::exchange(expected_, std::nullopt);
       finder_.MoveTo(judged_end_ = rate_->TickOf(step.new_begin));
     }
@@ -94,7 +96,7 @@ void DamageStage::Judge(const Records& records, const Step& step,
   for (; judged_end_ + Look::kTicks <= end; judged_end_ += Look::kTicks) {
     finder_.Age(judged_end_);
     finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks, records.waveform,
-                 judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
+                 ceiling_, judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
                 context);
   }
 }
@@ -108,17 +110,6 @@ void DamageStage::MarkExactly(const Records& records, Frame begin, Frame end) {
                         damage_.bounds.At(run_begin));
     });
   }
-}
-
-void DamageStage::Reset() {
-  damage_.model = {};
-  damage_.guided_end = 0;
-  damage_.marks.Reset();
-  damage_.bounds.Reset();
-  damage_.certainty.Reset();
-  finder_ = {};
-  expected_.reset();
-  judged_end_ = 0;
 }
 
 }  // namespace fsedeclip

@@ -30,7 +30,6 @@ class DamageStage {
   void Run(const Records& records, const Step& step, const DamageFinder::Context* context);
   // Takes up what `finder` has learnt, once the audio comes near its levels.
   void Expect(const DamageFinder& finder) { expected_ = finder; }
-  void Reset();
 
   [[nodiscard]] const Damage& damage() const { return damage_; }
   [[nodiscard]] const DamageFinder& finder() const { return finder_; }
@@ -43,6 +42,7 @@ class DamageStage {
   const NetRate* rate_;
   bool marks_only_;
   Damage damage_;
+  Ceiling ceiling_;
   DamageFinder finder_;
   std::optional<DamageFinder> expected_;
   Tick judged_end_ = 0;

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "core/scan_kernels.h"
+#include "plateaus/trace.h"
 
 namespace fsedeclip {
 namespace {
@@ -14,12 +14,16 @@ namespace {
 constexpr std::array kMemoriesMs{120.0F, 4000.0F};
 // So that no past outweighs the present, a memory holds this many suspect looks at most, and after
 // a pause no more than kPauseMs over the length of that.
-constexpr float kMostSuspicion = 100;
-constexpr float kPauseMs = 6000;
+constexpr float kMostSuspicion = 135;
+constexpr float kPauseMs = 2000;
 constexpr float kSure = 2;
 constexpr float kErasedOdds = 1;
 constexpr float kLeastLoss = 0.01F;  // Of the peak. A smaller one does not tell its side.
 constexpr float kBandDepth = 0.02F;  // Of the level.
+constexpr float kTopDepth = 0.04F;   // These two are shares of the peak.
+constexpr float kLeastRipple = 1e-3F;
+constexpr Frame kShortestCorneredTop = 6;
+constexpr float kRoundNats = 2;
 constexpr float kTiny = 1e-6F;
 
 float Logistic(float log_odds) { return 1 / (1 + std::exp(-log_odds)); }
@@ -28,18 +32,38 @@ float LogRatio(float first, float second, float slack) {
   return std::log((first + slack) / (second + slack));
 }
 
+// For the highest top of a look, at the stream's own rate: the logarithm of the fall beside it over
+// the ripple in its middle. That is 1.6 for a parabola, and 0 for a short top or a plateau.
+float CornerNats(const Look& look, float sign) {
+  const Frame first = look.rate.FrameOf(look.begin);
+  const Frame last = look.rate.FrameOf(look.end);
+  const RingBuffer<float>& samples = look.waveform.samples;
+  const Trace trace(samples, sign, 2 * first - last, samples.end());
+  const float peak = ExtremesOf(samples.Span(first, last)).Towards(sign);
+  Frame begin = trace.NextReaching(first, last, peak);
+  Frame end = begin;
+  const float least = peak - kTopDepth * std::abs(peak);
+  while (begin > trace.begin() && trace[begin - 1] >= least) --begin;
+  while (end < trace.end() && trace[end] >= least) ++end;
+  const Frame quarter = (end - begin) / 4;
+  if (end - begin < kShortestCorneredTop || peak == 0 || look.plateaus.Any(begin, end)) return 0;
+  const Extremes middle = ExtremesOf(samples.Span(begin + quarter, end - quarter));
+  const float fall = least - std::max(trace[begin - 1 - quarter], trace[end + quarter]);
+  const float ripple = middle.highest - middle.lowest + kLeastRipple * std::abs(peak);
+  return fall > ripple ? std::log(fall / ripple) : 0;
+}
+
 }  // namespace
 
-void Evidence::Add(const Look& look, ClearingMeter& meter, std::array<ClipLevel, 2>& levels) {
+void Evidence::Add(const Look& look, ClearingMeter& meter, DamageModel& model) {
   const NetOutput& net = look.net;
-  const auto rows = [&](const RingBuffer<float>& ring) {
-    return ring.Span(look.begin / kRowSamples, look.end / kRowSamples);
-  };
+  const std::span<const NetOutput::Row> rows =
+      net.Rows(look.begin / kTickSamples, look.end / kTickSamples);
   const std::span<const float> audio = net.audio.Span(look.begin, look.end);
   const std::span<const float> lost = net.lost.Span(look.begin, look.end);
-  peak_ = ExtremesOf(audio).peak();
-  held_peak_ = std::max(held_peak_, peak_);
-  hurt_odds_ = ExtremesOf(rows(net.hurt_odds)).highest;
+  extremes_ = ExtremesOf(audio);
+  held_peak_ = std::max(held_peak_, extremes_.peak());
+  hurt_odds_ = net.HighestHurtOdds(look.begin / kTickSamples, look.end / kTickSamples);
   if (!std::isnormal(held_peak_ * held_peak_)) return;
 
   Sums sums{};
@@ -48,18 +72,19 @@ void Evidence::Add(const Look& look, ClearingMeter& meter, std::array<ClipLevel,
   sums[kHurtOdds] = hurt_odds_;
   sums[kSureOdds] = std::max(hurt_odds_ - kSure, 0.0F);
   sums[kNovelOdds] = std::max(hurt_odds_, 0.0F) * std::min(novelty_, 1.0F);
-  sums[kVoiceOdds] = rows(net.voice_odds).front();
-  sums[kSynthesiserOdds] = rows(net.synthesiser_odds).front();
+  sums[kVoiceOdds] = rows.front().voice_odds;
+  sums[kSynthesiserOdds] = rows.front().synthesiser_odds;
   sums[kAudioEnergy] = scale * Dot(audio, audio.data());
   sums[kLostEnergy] = scale * Dot(lost, lost.data());
-  const std::span<const float> variances = rows(net.variance);
-  sums[kErrorEnergy] = scale * kRowSamples * std::reduce(variances.begin(), variances.end());
+  for (const NetOutput::Row& row : rows) sums[kErrorEnergy] += scale * kRowSamples * row.variance;
   const float suspicion = Logistic(hurt_odds_);
-  AddTops(look, scale, levels, sums);
+  AddTops(look, scale, model.sides, sums);
+  sums[kCorners] = CornerNats(look, SignOfSide(model.leading_side()));
+  sums[kSharpCorners] = std::max(sums[kCorners] - kRoundNats, 0.0F);
   for (float& sum : sums) sum *= suspicion;
 
   sums[kLooks] = 1;
-  AddPile(look, levels, sums);
+  AddPile(look, model, sums);
   if (look.end / kTickSamples / Look::kTicks % 2 == 0)
     AddClearing(meter.Measure(net, look.end), sums);
   for (Sums& memory : memories_) std::ranges::transform(memory, sums, memory.begin(), std::plus());
@@ -88,7 +113,7 @@ void Evidence::AddTops(const Look& look, float scale, std::array<ClipLevel, 2>& 
     top_.has_plateau |=
         look.plateaus.Any(look.rate.FrameOf(sample), look.rate.FrameOf(sample + 1) + 1);
     sums[kErased] += 1;
-    if (odds > kErasedOdds && std::abs(lost) > kLeastLoss * peak_) {
+    if (odds > kErasedOdds && std::abs(lost) > kLeastLoss * extremes_.peak()) {
       levels[SideOf(lost)].Add(std::copysign(1.0F, lost) * net.audio[sample]);
     }
   }
@@ -98,7 +123,7 @@ void Evidence::AddTops(const Look& look, float scale, std::array<ClipLevel, 2>& 
 
 // Clipped samples pile up on their level, and none lie far above it. Those on plateaus are counted
 // apart, so that flat clipping alone leaves no pile.
-void Evidence::AddPile(const Look& look, const std::array<ClipLevel, 2>& levels, Sums& sums) {
+void Evidence::AddPile(const Look& look, const DamageModel& model, Sums& sums) {
   const Frame begin = look.rate.FrameOf(look.begin);
   const Frame end = look.rate.FrameOf(look.end);
   const float per_frame = static_cast<float>(kNetRateHz) / static_cast<float>(look.rate.rate_hz);
@@ -106,8 +131,8 @@ void Evidence::AddPile(const Look& look, const std::array<ClipLevel, 2>& levels,
   const std::span<const float> samples = look.waveform.samples.Span(begin, end);
   const Mark* const marks = look.plateaus.ring().At(begin);
   for (std::size_t side = 0; side < 2; ++side) {
-    const float level = levels[side].level();
-    if (levels[side].spread() >= 1 || levels[side].loss() < levels[1 - side].loss() / 10) continue;
+    const float level = model.sides[side].level();
+    if (model.sides[side].spread() >= 1 || !model.IsHurt(side)) continue;
     const float per_band = 1 / (kBandDepth * std::abs(level));
     std::array<int, 5> deeper{};  // Samples that are no deeper than each bound.
     for (std::size_t i = 0; i < samples.size(); ++i) {
@@ -151,12 +176,10 @@ float Evidence::clearing_nats() const {
   return Ratio(memories_[0][kClearing], memories_[0][kChange]);
 }
 
-Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_gain_nats,
-                                      float undone_hz, int rate_hz) const {
-  const std::array<ClipLevel, 2>& levels = model.sides;
-  const bool lower_leads = levels[1].loss() > levels[0].loss();
-  const ClipLevel& leading = levels[lower_leads ? 1 : 0];
-  const ClipLevel& other = levels[lower_leads ? 0 : 1];
+Evidence::Figures Evidence::Summarise(const Look& look, const DamageModel& model,
+                                      float low_cut_gain_nats, float undone_hz) const {
+  const ClipLevel& leading = model.sides[model.leading_side()];
+  const ClipLevel& other = model.sides[1 - model.leading_side()];
   const float height = std::abs(leading.level());
   const float slack = held_peak_ / 100 + std::numeric_limits<float>::min();
   Figures figures{
@@ -166,14 +189,15 @@ Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_ga
       std::log(leading.knee() + 1e-3F),
       leading.loss() > 0 ? std::sqrt(other.loss() / leading.loss()) : 0,
       LogRatio(std::abs(other.level()), height, slack),
-      LogRatio(peak_, height, slack),
+      LogRatio(extremes_.peak(), height, slack),
       LogRatio(held_peak_, height, slack),
       low_cut_gain_nats,
       std::log1p(undone_hz / 10),
-      std::log(static_cast<float>(std::min(rate_hz, 48000)) / kNetRateHz),
+      std::log(static_cast<float>(std::min(look.rate.rate_hz, 48000)) / kNetRateHz),
       std::sqrt(model.curve_nats),
   };
   auto next = figures.end() - memories_.size() * kFiguresPerMemory;
+  std::ranges::copy_backward(look.ceiling.Figures(height), next);
   for (const Sums& sum : memories_) {
     const float length = Ratio(sum[kTopLength], sum[kTops]);
     const std::array<float, kFiguresPerMemory> own{
@@ -197,6 +221,8 @@ Evidence::Figures Evidence::Summarise(const DamageModel& model, float low_cut_ga
         Ratio(sum[kNovelty], sum[kChange]),
         Ratio(sum[kVoiceOdds], sum[kSuspicion]),
         Ratio(sum[kSynthesiserOdds], sum[kSuspicion]),
+        Ratio(sum[kCorners], sum[kSuspicion]),
+        std::log1p(sum[kSharpCorners]),
     };
     next = std::ranges::copy(own, next).out;
   }

@@ -1,4 +1,5 @@
 core_sources += files(
+  'ceiling.cpp',
   'clearing.cpp',
   'clip_level.cpp',
   'curve_fit.cpp',

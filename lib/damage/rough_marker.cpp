@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/scan_kernels.h"
-
 namespace fsedeclip {
 namespace {
 
@@ -23,9 +21,7 @@ constexpr float kClearMargins = 6;  // A sample this far above the level is not 
 // How far a bound lies inside its sample: in margins on a sharp level, and else in levels.
 constexpr float kBoundMargins = 0.3F;
 constexpr float kBoundSlack = 0.02F;
-constexpr float kSinkingSlack = 1.5F;  // Times the network's estimate, where that is inwards.
-// A side that loses less than this share of what the other does is left alone.
-constexpr float kLeastSideLoss = 0.003F;
+constexpr float kSinkingSlack = 1.5F;       // Times the network's estimate, where that is inwards.
 constexpr float kLeastCorrection = 0.003F;  // Of the level.
 // Where a curve is steeper, undoing it magnifies noise more than the solver errs.
 constexpr float kSteepestSlope = 9;
@@ -39,24 +35,21 @@ class Marker {
       : samples_(waveform.samples), net_(net), rate_(rate), damage_(damage) {
     const std::array<ClipLevel, 2>& sides = damage.model.sides;
     for (std::size_t side = 0; side < 2; ++side) {
-      is_hurt_[side] = sides[side].loss() > kLeastSideLoss * sides[1 - side].loss();
+      const bool is_hurt = damage.model.IsHurt(side);
       const Curve& curve = damage.model.curves[side];
       if (curve.strength > 0) steep_[side] = curve.SteepFrom(kSteepestSlope);
       margins_[side] =
-          is_hurt_[side] && steep_[side] == 0 && sides[side].IsSharp() ? sides[side].Margin() : 0;
+          is_hurt && steep_[side] == 0 && sides[side].IsSharp() ? sides[side].Margin() : 0;
       // Beside sharp corners the network's estimate rings, and would mislead the solver.
-      corrects_ |= corrects && is_hurt_[side] && margins_[side] == 0;
-      if (is_hurt_[side]) height_ = std::max(height_, std::abs(sides[side].level()));
+      corrects_ |= corrects && is_hurt && margins_[side] == 0;
+      if (is_hurt) height_ = std::max(height_, std::abs(sides[side].level()));
     }
   }
 
   // From 0 to 1: how likely it is that something was hurt near a tick.
   [[nodiscard]] float Nearness(Tick tick) const {
-    constexpr Frame kTickRows = kTickSamples / kRowSamples;
-    const Tick end = std::min(tick + kTicksBeforeHurt, net_.awake_end);
-    const float odds =
-        ExtremesOf(net_.hurt_odds.Span((tick - kTicksAfterHurt) * kTickRows, end * kTickRows))
-            .highest;
+    const float odds = net_.HighestHurtOdds(tick - kTicksAfterHurt,
+                                            std::min(tick + kTicksBeforeHurt, net_.awake_end));
     return std::clamp((odds - kLeastHurtOdds) / (kFullHurtOdds - kLeastHurtOdds), 0.0F, 1.0F);
   }
 
@@ -83,7 +76,7 @@ class Marker {
     }
     if (odds >= kErasedOdds) {
       const float sign = SignOfTop(frame);
-      if (is_hurt_[SideOf(sign)]) {
+      if (damage_.model.IsHurt(SideOf(sign))) {
         // After a filter, part of a top may have been lower than it is now.
         return MarkClipped(frame, sign,
                            kBoundSlack * height_ - kSinkingSlack * std::min(sign * lost, 0.0F));
@@ -127,7 +120,6 @@ class Marker {
   const NetRate& rate_;
   Damage& damage_;
   double samples_per_frame_ = static_cast<double>(kNetRateHz) / rate_.rate_hz;
-  std::array<bool, 2> is_hurt_{};
   std::array<float, 2> margins_{};  // 0 for a side without a sharp level.
   std::array<float, 2> steep_{};    // 0 for a side without a curve.
   bool corrects_ = false;

@@ -44,10 +44,4 @@ void Input::Append(const Sample* first, std::size_t stride, Frame frames) {
 template void Input::Append(const float*, std::size_t, Frame);
 template void Input::Append(const double*, std::size_t, Frame);
 
-void Input::Reset() {
-  exact.Reset();
-  samples.Reset();
-  marks.Reset();
-}
-
 }  // namespace fsedeclip

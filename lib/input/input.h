@@ -16,7 +16,6 @@ struct Input {
   // Appends `frames` values that lie `stride` apart. NaN and infinity become zeros marked as such.
   template <typename Sample>
   void Append(const Sample* first, std::size_t stride, Frame frames);
-  void Reset();
 
   RingBuffer<double> exact;   // Holds every format, so that untouched audio is bit-exact.
   RingBuffer<float> samples;  // For analysis: within +-1e6, and zero below 1e-15.

@@ -24,6 +24,7 @@ void LowCutStage::Run(const Unwrapped& unwrapped, const Step& step, const Rungs&
   out.revised_begin = std::min(std::max(unwrapped.revised_begin, out.undone_end), step.new_begin);
   std::ranges::copy(unwrapped.samples.Span(out.revised_begin, step.end),
                     out.samples.At(out.revised_begin));
+  out.newest = unwrapped.newest;
   if (low_cut != target_) {
     target_ = low_cut;
     glide_cells_ = kGlideCells;
@@ -49,6 +50,7 @@ void LowCutStage::Run(const Unwrapped& unwrapped, const Step& step, const Rungs&
   if (!undoes) return;
   if (out.undone_end < step.history_begin) out.undone_begin = step.new_begin;
   out.undone_end = step.end;
+  out.newest = ExtremesOf(out.samples.Span(step.new_begin, step.end));
 }
 
 void LowCutStage::WarmUp(const Unwrapped& unwrapped, const Step& step) {
@@ -73,14 +75,6 @@ void LowCutStage::Glide() {
     weights_[rung] = std::lerp(weights_[rung], target_[rung], 1.0 / glide_cells_);
   }
   --glide_cells_;
-}
-
-void LowCutStage::Reset() {
-  waveform_.samples.Reset();
-  waveform_.ladder_begin = waveform_.ladder_end = waveform_.undone_begin = waveform_.undone_end = 0;
-  ladder_.Clear();
-  weights_ = target_ = {};
-  glide_cells_ = 0;
 }
 
 }  // namespace fsedeclip

@@ -16,7 +16,6 @@ class LowCutStage {
 
   // With `is_wanted`, the ladder runs even without a low cut, so that one can be looked for.
   void Run(const Unwrapped& unwrapped, const Step& step, const Rungs& low_cut, bool is_wanted);
-  void Reset();
 
   [[nodiscard]] const Waveform& waveform() const { return waveform_; }
 

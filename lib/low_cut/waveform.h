@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core/ring_buffer.h"
+#include "core/scan_kernels.h"
 #include "core/sparse_buffer.h"
 #include "low_cut/ladder.h"
 
@@ -30,6 +31,7 @@ struct Waveform {
 
   RingBuffer<float> samples;
   Frame revised_begin = 0;  // This step wrote the frames from here on.
+  Extremes newest;          // Of its new frames.
 
   Frame cell_frames;
   SparseBuffer<Cell> cells;

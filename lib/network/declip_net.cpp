@@ -31,47 +31,31 @@ enum Column : std::uint8_t {
 
 float ValueOf(Activation output) { return static_cast<float>(output) / kActivationUnit; }
 
-template <typename Visit>
-void ForEachRing(NetOutput& output, const Visit& visit) {
-  constexpr Frame kTickRows = kTickSamples / kRowSamples;
-  visit(output.audio, kTickSamples, 0.0F);
-  visit(output.lost, kTickSamples, 0.0F);
-  visit(output.erased_odds, kTickSamples, NetOutput::kNoOdds);
-  visit(output.hurt_odds, kTickRows, NetOutput::kNoOdds);
-  visit(output.variance, kTickRows, 0.0F);
-  visit(output.voice_odds, kTickRows, 0.0F);
-  visit(output.synthesiser_odds, kTickRows, 0.0F);
-}
-
 }  // namespace
 
 NetOutput::NetOutput(Frame kept_frames, Tick ticks)
     : audio(ticks * kTickSamples),
       lost(ticks * kTickSamples),
-      erased_odds(ticks * kTickSamples),
-      hurt_odds(ticks * kTickSamples / kRowSamples),
-      variance(ticks * kTickSamples / kRowSamples),
-      voice_odds(ticks * kTickSamples / kRowSamples),
-      synthesiser_odds(ticks * kTickSamples / kRowSamples),
+      erased_odds(ticks * kTickSamples, kNoOdds),
+      rows(ticks * kTickRows),
       kept_ticks(ticks),
-      correction(kept_frames) {
-  Reset();
-}
+      correction(kept_frames) {}
 
 void NetOutput::ExtendTo(Tick end) {
   const Tick begin = std::max(awake_end, end - kept_ticks);
-  ForEachRing(*this, [&](RingBuffer<float>& ring, Frame tick_values, float nothing) {
+  const auto extend = [&](auto& ring, Frame tick_values, auto nothing) {
     ring.MoveEndTo(end * tick_values);
     std::ranges::fill(ring.Span(begin * tick_values, end * tick_values), nothing);
-  });
+  };
+  extend(audio, kTickSamples, 0.0F);
+  extend(lost, kTickSamples, 0.0F);
+  extend(erased_odds, kTickSamples, kNoOdds);
+  extend(rows, kTickRows, Row{});
   awake_end = end;
 }
 
-void NetOutput::Reset() {
-  awake_end = -kept_ticks;
-  ExtendTo(0);
-  correction.Reset();
-  awake_begin = revised_begin = correction_end = heavy_end = 0;
+float NetOutput::HighestHurtOdds(Tick begin, Tick end) const {
+  return std::ranges::max(Rows(begin, end), {}, &Row::hurt_odds).hurt_odds;
 }
 
 DeclipNet::DeclipNet()
@@ -122,11 +106,10 @@ void DeclipNet::Decode(const NetInput& input, Tick begin, Tick end, NetOutput& o
       output.lost[first + i] = gain * ValueOf(row[kLost + i]);
       output.erased_odds[first + i] = LogOddsOf(row[kErased + i]);
     }
-    output.hurt_odds[first / kRowSamples] = LogOddsOf(row[kHurt]);
-    output.variance[first / kRowSamples] =
-        scale * scale * std::exp(std::min(2 * ValueOf(row[kLogVariance]) - 4, 10.0F));
-    output.voice_odds[first / kRowSamples] = LogOddsOf(row[kVoice]);
-    output.synthesiser_odds[first / kRowSamples] = LogOddsOf(row[kSynthesiser]);
+    output.rows[first / kRowSamples] = {
+        LogOddsOf(row[kHurt]),
+        scale * scale * std::exp(std::min(2 * ValueOf(row[kLogVariance]) - 4, 10.0F)),
+        LogOddsOf(row[kVoice]), LogOddsOf(row[kSynthesiser])};
     row += kColumns;
   }
 }

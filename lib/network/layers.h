@@ -19,6 +19,7 @@ namespace fsedeclip {
 inline constexpr int kNetRateHz = 16000;
 inline constexpr Frame kTickSamples = 16;
 inline constexpr Frame kRowSamples = 4;  // In a row of the finest layers.
+inline constexpr Frame kTickRows = kTickSamples / kRowSamples;
 using Tick = Frame;
 
 // Activations and weights are 16-bit integers, in which 1 has these values.

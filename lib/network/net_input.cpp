@@ -56,9 +56,4 @@ void NetInput::Forget(Tick begin) {
   if (begin < end_) begin_ = std::numeric_limits<Tick>::max();
 }
 
-void NetInput::Reset() {
-  for (HeldPeak& peak : long_peaks_) peak.Reset();
-  begin_ = end_ = 0;
-}
-
 }  // namespace fsedeclip

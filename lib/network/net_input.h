@@ -24,7 +24,6 @@ class NetInput {
   void Hear(const RingBuffer<float>& samples, const Resampler& down, Tick begin, Tick end);
   // Takes back the ticks from `begin` on, whose audio has changed.
   void Forget(Tick begin);
-  void Reset();
 
   [[nodiscard]] const RingBuffer<float>& audio() const { return audio_; }
   [[nodiscard]] const Activation* Features(Tick tick) const {

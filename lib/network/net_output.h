@@ -10,21 +10,27 @@ namespace fsedeclip {
 struct NetOutput {
   static constexpr float kNoOdds = -20;
 
+  // What it says of kRowSamples samples together.
+  struct Row {
+    float hurt_odds = kNoOdds;  // That the audio did clip, here or in the last few ticks.
+    float variance = 0;         // Of the error of `lost`.
+    float voice_odds = 0;       // That the sound is a voice.
+    float synthesiser_odds = 0;
+  };
+
   NetOutput(Frame kept_frames, Tick kept_ticks);
 
   void ExtendTo(Tick end);
-  void Reset();
+  [[nodiscard]] std::span<const Row> Rows(Tick begin, Tick end) const {
+    return rows.Span(begin * kTickRows, end * kTickRows);
+  }
+  [[nodiscard]] float HighestHurtOdds(Tick begin, Tick end) const;
 
   // At the networks' rate. All odds are natural logarithms.
   RingBuffer<float> audio;        // What it heard.
   RingBuffer<float> lost;         // What to add to that, supposing that it clipped.
   RingBuffer<float> erased_odds;  // That a sample lies on a ceiling, supposing the same.
-  // For each row of samples.
-  RingBuffer<float> hurt_odds;  // That the audio did clip, here or in the last few ticks.
-  RingBuffer<float> variance;   // Of the error of `lost`.
-  // The odds that the sound is a voice, and a synthesiser.
-  RingBuffer<float> voice_odds;
-  RingBuffer<float> synthesiser_odds;
+  RingBuffer<Row> rows;
   Tick kept_ticks;
   Tick awake_begin = 0;  // The latest ticks that it decoded without a gap.
   Tick awake_end = 0;

@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/scan_kernels.h"
-
 namespace fsedeclip {
 namespace {
 
@@ -14,8 +12,6 @@ using Search = NetworkStage::Demand::Search;
 
 // Clipped peaks are the highest ones, though a filter may have left others twice as high.
 constexpr float kLoudShare = 0.55F;
-constexpr Tick kPeakCellTicks = 16;
-constexpr Frame kPeakCells = 50;
 // 60 dB under full scale. Below that, rounding and codecs shape the waveform.
 constexpr float kLeastPeak = 0.001F;
 
@@ -43,7 +39,7 @@ constexpr float kSpentGateOdds = 2.5F;
 constexpr float kProvenGateOdds = -2.5F;
 // Plateaus clear any bar, and may hide rough clipping. So among them the search earns this share
 // instead, and rests while it is in debt.
-constexpr float kFlatBudgetShare = 0.06F;
+constexpr float kFlatBudgetShare = 0.045F;
 // What was spent on quieter audio says little of a new peak, and is given back. Peaks count as new
 // again after about this long.
 constexpr float kLoudestTicks = 20000;
@@ -53,11 +49,10 @@ constexpr float kLoudestTicks = 20000;
 NetworkStage::NetworkStage(const NetRate& rate, Frame kept_frames)
     : rate_(&rate),
       gate_(kGateLayers, NetInput::kTickFeatures, kGateBatchTicks),
-      output_(kept_frames, rate.TickOf(kept_frames) + kTickSamples),
-      recent_peak_(kPeakCells) {}
+      output_(kept_frames, rate.TickOf(kept_frames) + kTickSamples) {}
 
-bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Marks& plateaus,
-                          const Step& step, Demand demand) {
+bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
+                          const Marks& plateaus, const Step& step, Demand demand) {
   output_.correction.ExtendWith(step.end - step.new_begin, 0);
   output_.revised_begin = step.end;
   const Tick before = std::exchange(now_, rate_->down.OutputEnd(step.end) / kTickSamples);
@@ -67,8 +62,8 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
   }
 
   // Of the input, since undoing a low cut can raise a thump far above the rest.
-  const float peak = ExtremesOf(input.samples.Span(step.new_begin, step.end)).peak();
-  if (peak > std::max(kLoudShare * recent_peak_.Add(now_ / kPeakCellTicks, peak), kLeastPeak)) {
+  const float peak = unwrapped.newest.peak();
+  if (peak > std::max(kLoudShare * unwrapped.recent_peak, kLeastPeak)) {
     loud_end_ = rate_->TickOf(step.end);
   }
   const float flat_share =
@@ -82,8 +77,10 @@ bool NetworkStage::Listen(const Input& input, const Waveform& waveform, const Ma
   const bool is_heavy = before < heavy_end_;
   const bool is_overdrawn =
       demand.search == Search::kRoutine && flat_share > 0 && spent_ticks_ > kBudgetTicks;
-  if (!is_heavy && !is_overdrawn && before < std::min(now_, loud_end_) &&
-      demand.search != Search::kNone) {
+  if (demand.is_on_level) {
+    Want(before, now_);
+  } else if (!is_heavy && !is_overdrawn && before < std::min(now_, loud_end_) &&
+             demand.search != Search::kNone) {
     AskGate(waveform, before, demand.search);
   }
 
@@ -144,17 +141,6 @@ void NetworkStage::Run(const Waveform& waveform, const Step& step) {
   output_.correction_end = rate_->up.OutputEnd(now_ * kTickSamples);
   rate_->up.Run(output_.lost, output_.revised_begin,
                 output_.correction.Span(output_.revised_begin, output_.correction_end));
-}
-
-void NetworkStage::Reset() {
-  input_.Reset();
-  gate_.Restart(0);
-  net_.Restart(0);
-  output_.Reset();
-  recent_peak_.Reset();
-  now_ = loud_end_ = wanted_begin_ = wanted_end_ = heavy_end_ = 0;
-  must_restart_ = false;
-  spent_ticks_ = loudest_ = 0;
 }
 
 }  // namespace fsedeclip

@@ -3,10 +3,10 @@
 
 #include "core/marks.h"
 #include "core/step.h"
-#include "input/input.h"
 #include "low_cut/waveform.h"
 #include "network/declip_net.h"
 #include "network/net_rate.h"
+#include "unwrap/unwrapped.h"
 
 namespace fsedeclip {
 
@@ -29,15 +29,15 @@ class NetworkStage {
 
     Search search = Search::kRoutine;
     bool helps_solver = true;  // With heavy flat clipping.
+    bool is_on_level = false;  // The audio touches a level that is known, so the gate is not asked.
   };
 
   NetworkStage(const NetRate& rate, Frame kept_frames);
 
   // The cheap part of a step. Returns whether Run() has to follow.
-  bool Listen(const Input& input, const Waveform& waveform, const Marks& plateaus, const Step& step,
-              Demand demand);
+  bool Listen(const Unwrapped& unwrapped, const Waveform& waveform, const Marks& plateaus,
+              const Step& step, Demand demand);
   void Run(const Waveform& waveform, const Step& step);
-  void Reset();
 
   [[nodiscard]] const NetOutput& output() const { return output_; }
 
@@ -51,7 +51,6 @@ class NetworkStage {
   LayerChain gate_;
   DeclipNet net_;
   NetOutput output_;
-  HeldPeak recent_peak_;
 
   Tick now_ = 0;
   Tick loud_end_ = 0;

@@ -59,23 +59,11 @@ void Limiter::Smooth(std::span<float> gains) {
   }
 }
 
-void Limiter::Reset() {
-  first_.Reset();
-  second_.Reset();
-  reduction_ = 0;
-  hold_left_frames_ = 0;
-}
-
 std::int64_t Limiter::MovingSum::Add(std::int64_t value) {
   sum += value - values[oldest];
   values[oldest] = value;
   if (++oldest == values.size()) oldest = 0;
   return sum;
-}
-
-void Limiter::MovingSum::Reset() {
-  std::ranges::fill(values, 0);
-  sum = 0;
 }
 
 }  // namespace fsedeclip

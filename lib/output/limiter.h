@@ -33,14 +33,11 @@ class Limiter {
   // Whether gains of 1 would come out as 1, so that Smooth() can be skipped for them.
   [[nodiscard]] bool idle() const { return reduction_ == 0 && first_.sum == 0 && second_.sum == 0; }
 
-  void Reset();
-
  private:
   // Integers, because a running sum of floats would not come back to zero.
   struct MovingSum {
     explicit MovingSum(Frame frames) : values(frames) {}
     std::int64_t Add(std::int64_t value);
-    void Reset();
 
     std::vector<std::int64_t> values;
     std::size_t oldest = 0;

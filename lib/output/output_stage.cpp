@@ -18,7 +18,9 @@ Sample Saturate(double value) {
 }  // namespace
 
 OutputStage::OutputStage(const EngineConfig& config, Frame limiter_frames, Frame kept_frames)
-    : faders_(config.rate_hz, kept_frames), peaks_(config, limiter_frames, kept_frames) {
+    : faders_(config.rate_hz, kept_frames),
+      fresh_peaks_(config, limiter_frames, kept_frames),
+      peaks_(fresh_peaks_) {
   faders_.Set(config.controls);
 }
 
@@ -91,7 +93,7 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
 
 void OutputStage::Reset() {
   faders_.Reset();
-  peaks_.Reset();
+  peaks_ = fresh_peaks_;
 }
 
 }  // namespace fsedeclip

@@ -42,6 +42,7 @@ class OutputStage {
   void Count(Frame begin, Frame end, Statistics& statistics) const;
 
   Faders faders_;
+  const PeakControl fresh_peaks_;
   PeakControl peaks_;
   std::vector<RepairedChannel> channels_;
 };

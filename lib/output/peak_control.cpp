@@ -146,14 +146,4 @@ void PeakControl::Blend(std::span<const RepairedChannel> channels, Frame begin, 
   }
 }
 
-void PeakControl::Reset() {
-  steady_.Reset();
-  quick_.Reset();
-  std::ranges::fill(lobes_, Lobe{});
-  gains_.Reset();
-  quick_gains_.Reset();
-  input_energy_ = steady_energy_ = 0;
-  limited_end_ = 0;
-}
-
 }  // namespace fsedeclip

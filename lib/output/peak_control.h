@@ -43,8 +43,6 @@ class PeakControl {
   // The gain is 1 from this frame on.
   [[nodiscard]] Frame limited_end() const { return limited_end_; }
 
-  void Reset();
-
  private:
   // The part of a repaired half-wave that lies above the ceiling. All of it gets the gain that its
   // peak needs, because a gain that followed the waveform would flatten it again.

@@ -25,6 +25,8 @@ constexpr Frame kFramesPerTurn = 4;  // Dither changes direction at least this o
 // A steady tone or a quiet hiss has thousands of tops a second, and a few of them tell enough.
 constexpr float kWeighingsPerSecond = 120;
 constexpr float kMostSavedWeighings = 12;
+// Pauses and tails, whose range is under this share of the recent peak, are not examined at all.
+constexpr float kQuietShare = 0.2F;
 
 // Integer formats stop one step short of +1.
 float ThresholdLevel(double threshold) {
@@ -53,7 +55,7 @@ std::optional<Top> DitheredTop(const Trace& trace, Frame begin, Frame end, float
 
 PlateauStage::PlateauStage(int rate_hz, Frame kept_frames)
     : rate_hz_(rate_hz), plateaus_(kept_frames) {
-  Reset();
+  for (auto& ends : marked_ends_) ends.fill(-1);
 }
 
 void PlateauStage::Run(const Unwrapped& unwrapped, const Step& step, const Controls& controls) {
@@ -86,6 +88,7 @@ void PlateauStage::Run(const Unwrapped& unwrapped, const Step& step, const Contr
     const Extremes now = ExtremesOf(unwrapped.samples.Span(first, examined_end_));
     recent_[1] = recent_[1].With(now);
     const Extremes lately = recent_[0].With(recent_[1]);
+    if (lately.highest - lately.lowest < kQuietShare * unwrapped.recent_peak) continue;
     for (std::size_t side = 0; side < 2; ++side) {
       const float ceiling = lately.Towards(SignOfSide(side));
       if (thresholds[side] == 0 &&
@@ -222,15 +225,6 @@ void PlateauStage::Expect(const FlatLevels& levels) {
   for (std::size_t side = 0; side < 2; ++side) {
     std::ranges::copy_if(levels[side], levels_[side].begin(), &FlatLevel::IsProven);
   }
-}
-
-void PlateauStage::Reset() {
-  plateaus_.marks.Reset();
-  levels_ = {};
-  for (auto& ends : marked_ends_) ends.fill(-1);
-  examined_end_ = recent_end_ = 0;
-  recent_ = {};
-  spent_weighings_ = {};
 }
 
 }  // namespace fsedeclip

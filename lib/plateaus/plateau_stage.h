@@ -24,7 +24,6 @@ class PlateauStage {
   void Run(const Unwrapped& unwrapped, const Step& step, const Controls& controls);
   // Takes up the proven ones among `levels`.
   void Expect(const FlatLevels& levels);
-  void Reset();
 
   [[nodiscard]] const Plateaus& plateaus() const { return plateaus_; }
   [[nodiscard]] const FlatLevels& levels() const { return levels_; }

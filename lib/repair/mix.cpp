@@ -50,7 +50,7 @@ Shares Mix::Choose(const Sums& sums, const Setting& setting, float since_ms) {
       recent_.crossings / (recent_.tops + 1),
       recent_.slowing / (recent_.tops + 1),
       std::log(setting.solver_deviation + 1e-4F),
-      setting.is_steady ? 1.0F : 0.0F,
+      setting.is_suited ? 1.0F : 0.0F,
       setting.clipped_share,
       std::log(1.005F - setting.clipped_share),
       rough_share * std::log(setting.spread + 1e-3F),
@@ -64,8 +64,8 @@ Shares Mix::Choose(const Sums& sums, const Setting& setting, float since_ms) {
       Ratio(recent_.voice_odds, recent_.network),
       Ratio(recent_.synthesiser_odds, recent_.network),
   };
-  // A long block knows a held note better than the network does, unless the note is squarish.
-  if (setting.is_steady && flat_share > rough_share &&
+  // Such a block knows a held note or a trill better than the network does, unless it is squarish.
+  if (setting.is_suited && flat_share > rough_share &&
       recent_.slowing < kSquarishSlowing * (recent_.tops + 1))
     return {};
   const std::array<float, 3> fitted = kShares(figures_);

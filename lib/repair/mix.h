@@ -49,7 +49,7 @@ class Mix {
   struct Setting {
     float clipped_share = 0;
     float solver_deviation = 0;
-    bool is_steady = false;
+    bool is_suited = false;
     float spread = 0;
     float knee = 0;
     float curve_nats = 0;

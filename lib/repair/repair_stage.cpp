@@ -8,7 +8,6 @@
 
 #include "core/scan_kernels.h"
 #include "plateaus/top.h"
-#include "solve/long_plateaus.h"
 
 namespace fsedeclip {
 namespace {
@@ -52,7 +51,8 @@ RepairStage::RepairStage(const NetRate& rate, const Resampler& low_pass, const T
       solved_(timing.hop_frames + FramesIn(kLongestRunMs, rate.rate_hz) + 2 * low_pass.reach()),
       refilter_(rate.rate_hz) {
   for (std::vector<float>* part : {&parts_.solver_low, &parts_.solver_high, &parts_.network}) {
-    part->reserve(timing.hop_frames + FramesIn(kLongestRunMs, rate.rate_hz));
+    // A copy of this stage would not keep a capacity that was only reserved.
+    part->resize(timing.hop_frames + FramesIn(kLongestRunMs, rate.rate_hz));
   }
 }
 
@@ -136,7 +136,7 @@ Shares RepairStage::ChooseShares(const Records& records, const Step& step, Frame
                  .solver_low = energy(parts_.solver_low),
                  .solver_high = energy(parts_.solver_high),
                  .product = Dot(parts_.network, parts_.solver_low.data())};
-  const Frame rows_end = records.net.variance.end();
+  const Frame rows_end = records.net.rows.end();
   for (Frame row = rate_->SampleOf(begin) / kRowSamples; row < rows_end; ++row) {
     const Frame first = std::max(rate_->FrameOf(row * kRowSamples), begin);
     const Frame last = std::min(rate_->FrameOf((row + 1) * kRowSamples), end);
@@ -144,11 +144,11 @@ Shares RepairStage::ChooseShares(const Records& records, const Step& step, Frame
     if (first >= last) continue;
     const float lost = parts_.network[(first + last) / 2 - begin];
     if (lost == 0) continue;
-    sums.network_error += static_cast<float>(last - first) * records.net.variance[row];
+    sums.network_error += static_cast<float>(last - first) * records.net.rows[row].variance;
     const float weight = static_cast<float>(last - first) * lost * lost;
-    sums.hurt_odds += weight * records.net.hurt_odds[row];
-    sums.voice_odds += weight * records.net.voice_odds[row];
-    sums.synthesiser_odds += weight * records.net.synthesiser_odds[row];
+    sums.hurt_odds += weight * records.net.rows[row].hurt_odds;
+    sums.voice_odds += weight * records.net.rows[row].voice_odds;
+    sums.synthesiser_odds += weight * records.net.rows[row].synthesiser_odds;
   }
   marks.ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
     if (!IsClipped(marks[run_begin])) return;
@@ -168,7 +168,7 @@ Shares RepairStage::ChooseShares(const Records& records, const Step& step, Frame
       records.plateaus.marks.ClippedShare(begin, end) * static_cast<float>(end - begin);
 
   const DamageModel& model = records.damage.model;
-  const ClipLevel& side = model.sides[model.sides[1].loss() > model.sides[0].loss() ? 1 : 0];
+  const ClipLevel& side = model.sides[model.leading_side()];
   const Frame around_frames = FramesIn(kAroundMs, rate_->rate_hz);
   const Frame around_end = std::min(step.due_end + around_frames / 2, step.audio_end);
   const float since_ms =
@@ -177,7 +177,7 @@ Shares RepairStage::ChooseShares(const Records& records, const Step& step, Frame
                      {.clipped_share = marks.ClippedShare(
                           std::max<Frame>(around_end - around_frames, 0), around_end),
                       .solver_deviation = records.solution.trust.deviation,
-                      .is_steady = begin < records.solution.trust.steady_end,
+                      .is_suited = begin < records.solution.trust.suited_end,
                       .spread = side.spread(),
                       .knee = side.knee(),
                       .curve_nats = model.curve_nats,
@@ -243,14 +243,6 @@ void RepairStage::Write(const Records& records, Frame begin, Frame end, const Fa
                                             : Status::kRepaired;
     repair_.damaged_end = std::max(repair_.damaged_end, frame + 1);
   }
-}
-
-void RepairStage::Reset() {
-  repair_.statuses.Reset();
-  repair_.damaged_end = mixed_end_ = top_end_ = 0;
-  mix_ = {};
-  faded_ = {};
-  refilter_ = Refilter(rate_->rate_hz);
 }
 
 }  // namespace fsedeclip

@@ -37,7 +37,6 @@ class RepairStage {
               Frame kept_frames, bool mixes);
 
   void Run(const Records& records, const Step& step, float clearing_nats, float max_peak);
-  void Reset();
 
   [[nodiscard]] const Repair& repair() const { return repair_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }

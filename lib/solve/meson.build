@@ -1,3 +1,3 @@
-core_sources += files('long_plateaus.cpp', 'solve_stage.cpp')
+core_sources += files('solve_stage.cpp')
 subdir('constrained')
 subdir('fse')

@@ -8,6 +8,9 @@
 
 namespace fsedeclip {
 
+// Half a period of 20 Hz: no audible tone stays on one rail for longer.
+inline constexpr double kLongestRunMs = 25;
+
 // How far the solver has come with a lost sample.
 enum class Outcome : std::uint8_t {
   kOpen,       // Its estimate is still the sample.
@@ -28,7 +31,7 @@ struct Solution {
   struct Trust {
     Frame proposed_end = 0;   // Up to here they started from the network's.
     Frame certain_end = 0;    // Up to here they rest on what the network cannot hear.
-    Frame steady_end = 0;     // Up to here a long block has found a held sound.
+    Frame suited_end = 0;     // Up to here a long or a brief block has suited the sound best.
     Frame partnered_end = 0;  // Up to here another channel has helped.
     float deviation = 0;      // That the latest block expects in its longest run, over its peak.
   } trust;

@@ -33,6 +33,20 @@ void SolveStage::Prepare(const Waveform& waveform, const Damage& damage, const N
   }
 }
 
+void SolveStage::LeaveLongRunsAlone(const Step& step) {
+  const Frame longest_frames = FramesIn(kLongestRunMs, rate_hz_);
+  marks_.ForEachRun(step.due_begin, step.end, [&](Frame begin, Frame end) {
+    if (!IsLost(marks_[begin])) return;
+    const Outcome before =
+        marks_[begin - 1] == marks_[begin] ? solution_.outcomes[begin - 1] : Outcome::kOpen;
+    if (before == Outcome::kRebuilt && solution_.outcomes[end - 1] == Outcome::kRebuilt) return;
+    const bool due_without_an_end = begin < step.due_end && end == step.end;
+    if (before == Outcome::kLeftAlone || due_without_an_end || end - begin > longest_frames) {
+      std::ranges::fill(solution_.outcomes.Span(begin, end), Outcome::kLeftAlone);
+    }
+  });
+}
+
 void SolveStage::Reopen(const Waveform& waveform, const Damage& damage, Frame begin, Frame end) {
   const auto follow_marks = [&](Frame run_begin, Frame run_end) {
     for (Frame frame = run_begin; frame < run_end; ++frame) {
@@ -69,13 +83,6 @@ void SolveStage::Propose(const Waveform& waveform, const Damage& damage, const N
       solution_.trust.proposed_end = std::max(solution_.trust.proposed_end, frame + 1);
     }
   });
-}
-
-void SolveStage::Reset() {
-  solution_.estimate.Reset();
-  solution_.outcomes.Reset();
-  solution_.trust = {};
-  marks_.Reset();
 }
 
 }  // namespace fsedeclip

@@ -18,10 +18,12 @@ class SolveStage {
   // Reopens the samples whose marks have changed, and starts new ones from `net` unless it is null.
   void Prepare(const Waveform& waveform, const Damage& damage, const NetOutput* net,
                const Step& step);
+  // Sets Outcome::kLeftAlone on the runs that are too long for a fit, and on those whose end has
+  // not arrived when their start is due. One that a method has rebuilt all the same stays so.
+  void LeaveLongRunsAlone(const Step& step);
   [[nodiscard]] Channel ChannelFor(const Waveform& waveform, const Damage& damage) {
     return {waveform.samples, damage.marks, damage.bounds, solution_};
   }
-  void Reset();
 
   [[nodiscard]] const Solution& solution() const { return solution_; }
 

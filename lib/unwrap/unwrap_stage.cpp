@@ -28,6 +28,9 @@ constexpr float kSteepestStep = 0.45F;
 constexpr float kSteepestLikelyStep = 0.7F;
 constexpr float kMiddle = 0.1F;
 constexpr double kLongestRiseMs = 25;
+// A round peak of any height keeps more than this once wrapped. The audio between two clicks does
+// not.
+constexpr float kLeastRms = 0.3F;
 
 // Holds a few pitch periods, and enough samples to fit a predictor.
 constexpr double kSearchMs = 21;
@@ -102,8 +105,10 @@ void UnwrapStage::Run(const Input& input, const Step& step, bool is_enabled) {
   std::ranges::copy(fresh, unwrapped_.samples.Extend(std::ssize(fresh)).begin());
   unwrapped_.marks.Extend(std::ssize(fresh));
   unwrapped_.revised_begin = step.new_begin;
+  unwrapped_.newest = ExtremesOf(fresh);
   const float level =
-      recent_peak_.Add(step.end / FramesIn(kPeakCellMs, rate_hz_), ExtremesOf(fresh).peak());
+      recent_peak_.Add(step.end / FramesIn(kPeakCellMs, rate_hz_), unwrapped_.newest.peak());
+  unwrapped_.recent_peak = step.end < likely_end_ ? std::max(unwrapped_.recent_peak, level) : level;
 
   const Frame end = step.audio_end - (step.audio_end < step.end ? 0 : kContextFrames);
   if (examined_end_ >= end) return;
@@ -158,9 +163,12 @@ bool UnwrapStage::RisesFromTheMiddle(const View& view, Frame jump) const {
 void UnwrapStage::PutBackPeak(const View& view, Frame begin, Frame end) {
   const float rail = view.Rail(begin, end + 1);
   if (end - begin == 1 && !IsCredible(rail, begin)) return;
-  // A first peak is a small one. Audio that is back at zero lies between two clicks.
+  const std::span<const float> peak = view.samples.Span(begin, end);
+  // A first peak is a small one.
   const auto sign = static_cast<float>(view.Turn(begin));
-  if (begin >= likely_end_ && ExtremesOf(view.samples.Span(begin, end)).Towards(sign) > 0) return;
+  if (begin >= likely_end_ && ExtremesOf(peak).Towards(sign) > 0) return;
+  if (std::sqrt(Dot(peak, peak.data()) / static_cast<float>(peak.size())) < kLeastRms * rail)
+    return;
   int turns = 0;
   for (Frame frame = begin; frame < end; ++frame) {
     turns += view.Turn(frame);
@@ -211,15 +219,8 @@ void UnwrapStage::PutBack(const View& view, Frame frame, int turns, float level)
   unwrapped_.samples[frame] = view.samples[frame] + offset;
   unwrapped_.revised_begin = std::min(unwrapped_.revised_begin, frame);
   unwrapped_.level = level;
+  unwrapped_.recent_peak = std::max(unwrapped_.recent_peak, std::abs(unwrapped_.samples[frame]));
   likely_end_ = frame + FramesIn(kLikelyMs, rate_hz_);
-}
-
-void UnwrapStage::Reset() {
-  unwrapped_.samples.Reset();
-  unwrapped_.marks.Reset();
-  recent_peak_.Reset();
-  examined_end_ = peak_begin_ = likely_end_ = searched_end_ = 0;
-  turns_ = 0;
 }
 
 }  // namespace fsedeclip

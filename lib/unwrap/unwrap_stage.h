@@ -21,7 +21,6 @@ class UnwrapStage {
   UnwrapStage(int rate_hz, Frame kept_frames);
 
   void Run(const Input& input, const Step& step, bool is_enabled);
-  void Reset();
 
   [[nodiscard]] const Unwrapped& unwrapped() const { return unwrapped_; }
 

@@ -3,6 +3,7 @@
 
 #include "core/marks.h"
 #include "core/ring_buffer.h"
+#include "core/scan_kernels.h"
 #include "core/sparse_buffer.h"
 
 namespace fsedeclip {
@@ -16,6 +17,8 @@ struct Unwrapped {
   Marks marks;                  // kCorrected where a sample was put back,
   SparseBuffer<float> offsets;  // by adding this.
   Frame revised_begin = 0;      // This step wrote the frames from here on.
+  Extremes newest;              // Of this step's frames, as they came.
+  float recent_peak = 0;        // Of the last second or so, with what was put back.
   float level = 0;              // At which the last peak wrapped.
 };
 

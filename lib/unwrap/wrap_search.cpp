@@ -30,7 +30,7 @@ struct Bar {
   float most_mean;
 };
 constexpr Bar kFirstBar{70, 1.7F, 3, 0.3F};
-constexpr Bar kRepeatBar{10, 1.1F, 6, 1};
+constexpr Bar kRepeatBar{10, 1.1F, 6, 0.6F};
 constexpr float kMostWrappedShare = 0.65F;
 // The edges of a square wave or a sawtooth leave errors that stand out from the rest. So do the
 // pulses of a voice, but a voice spends little time near its peaks.

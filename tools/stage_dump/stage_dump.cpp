@@ -71,7 +71,7 @@ class Recorder {
                   {records.unwrapped.samples[frame], SignOf(records.plateaus.marks[frame]),
                    records.waveform.samples[frame], records.net.correction[frame],
                    is_heard ? records.net.erased_odds[sample] : NetOutput::kNoOdds,
-                   is_heard ? records.net.hurt_odds[sample / kRowSamples] : NetOutput::kNoOdds,
+                   is_heard ? records.net.rows[sample / kRowSamples].hurt_odds : NetOutput::kNoOdds,
                    SignOf(records.damage.marks[frame]), records.solution.estimate[frame],
                    part(parts.solver_low), part(parts.solver_high), part(parts.network)});
     }

@@ -36,8 +36,8 @@ constexpr double kEvenSteadiness = 1.02;
 constexpr double kSteadinessPower = 10;
 constexpr double kLeastWeight = 0.5;
 constexpr double kMostWeight = 8;
-constexpr float kTellingWeight =
-    3;  // From here on the solver knows more than the network can guess.
+// From here on, a long or a brief block knows more than the network can guess.
+constexpr float kTellingWeight = 3;
 // With less lost than this the neighbours tell most, and a long block's weight falls in proportion.
 constexpr double kSparseShare = 0.01;
 // A brief block has to hold this many periods, and counts from this steadiness down.
@@ -114,8 +114,7 @@ bool BlockRepairer::Finish(const Channel& channel, Weights& weights) {
     return false;
   }
   Solution::Trust& trust = channel.solution.trust;
-  Frame& told_end = job.rival != nullptr ? trust.steady_end : trust.certain_end;
-  if (weight_ >= kTellingWeight) told_end = std::max(told_end, job.end());
+  if (weight_ >= kTellingWeight) trust.suited_end = std::max(trust.suited_end, job.end());
   trust.deviation = solver_.Uncertainty(shape.size);
   for (const LostRun& run : runs_) BlendRun(job, run, block_.data(), weight_, channel, weights);
   return true;

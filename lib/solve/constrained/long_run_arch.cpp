@@ -6,8 +6,6 @@
 #include <numeric>
 #include <span>
 
-#include "solve/long_plateaus.h"
-
 namespace fsedeclip {
 namespace {
 

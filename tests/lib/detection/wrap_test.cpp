@@ -112,6 +112,9 @@ TEST(WrapAround, LeavesTheAudioBetweenTwoClicksOfOppositeSign) {
   }
   EXPECT_EQ(CountPutBack(signal, kRateHz), 0U);
   EXPECT_LT(Peak(Repaired(signal)), 1);
+  const Signal after_a_wrap = Repaired(Joined(Wrapped(Sine(kRateHz, 0.05, 200, 1.2)), signal));
+  EXPECT_GT(Peak(after_a_wrap), 1.19);
+  EXPECT_LT(Peak(after_a_wrap), 1.21);
 }
 
 TEST(BrightWrapAround, IsUndoneInTelephoneSpeech) {

@@ -58,7 +58,7 @@ void ExpectPyTorchOutputs(const Reference& reference, Tick hop) {
   for (Frame sample = 0; sample < ticks * kTickSamples; ++sample) {
     ASSERT_NEAR(output.lost[sample], reference.lost[sample], 3e-3) << sample;
     ASSERT_NEAR(output.erased_odds[sample], reference.erased[sample], 0.1) << sample;
-    ASSERT_NEAR(output.hurt_odds[sample / kRowSamples], reference.hurt[sample], 0.1) << sample;
+    ASSERT_NEAR(output.rows[sample / kRowSamples].hurt_odds, reference.hurt[sample], 0.1) << sample;
     ASSERT_NEAR(LogOddsOf(*gate.Output(sample / kTickSamples)), reference.gate[sample], 0.1)
         << sample;
   }
