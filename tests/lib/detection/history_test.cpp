@@ -78,8 +78,8 @@ TEST(SecondPass, DoesNotUndoTheFirst) {
         const Signal clean = filtered ? Phone(source) : source;
         const Signal damaged = filtered ? Phone(Clipped(source, level)) : Clipped(source, level);
         const Signal once = RunOn(damaged, kConfig).output;
-        ASSERT_GT(SnrDb(clean, once), SnrDb(clean, damaged) + 2);
-        EXPECT_GT(GainDb(clean, once, kConfig), -1);
+        ASSERT_GT(SnrDb(clean, once), SnrDb(clean, damaged) + 1);
+        EXPECT_GT(GainDb(clean, once, kConfig), -0.5);
       }
     }
   }

@@ -32,18 +32,18 @@ double GainAfter(const std::function<Signal(const Signal&)>& process, const Conf
 
 TEST(RoughClipping, QuietAndDithered) {
   const Signal quiet = Scaled(Voice(), 0.05);
-  EXPECT_GT(GainDb(quiet, Rounded(Hissing(Clipped(quiet, 0.05F * kLevel), 0.5 / 32768), 16)), 3);
+  EXPECT_GT(GainDb(quiet, Rounded(Hissing(Clipped(quiet, 0.05F * kLevel), 0.5 / 32768), 16)), 12.5);
 }
 
 TEST(RoughClipping, Noisy) {
-  EXPECT_GT(GainDb(Voice(), Hissing(Clipped(Voice(), kLevel), 0.003)), 3);
+  EXPECT_GT(GainDb(Voice(), Hissing(Clipped(Voice(), kLevel), 0.003)), 9.5);
 }
 
 TEST(RoughClipping, NoisyWithAnOffset) {
   const auto lifted = [](const Signal& x) {
     return Mixed(Hissing(x, 0.002), Signal(x.size(), 0.5F));
   };
-  EXPECT_GT(GainAfter(lifted), 3);
+  EXPECT_GT(GainAfter(lifted), 4.5);
 }
 
 TEST(RoughClipping, Tilted) {
@@ -57,7 +57,7 @@ TEST(RoughClipping, ThroughALowCut) {
     const auto filter = [order = order, hz = corner_hz](const Signal& x) {
       return WithLowCut(x, order, hz);
     };
-    EXPECT_GT(GainAfter(filter), 3) << corner_hz;
+    EXPECT_GT(GainAfter(filter), 9) << corner_hz;
   }
 }
 
@@ -65,12 +65,12 @@ TEST(RoughClipping, ThroughATelephone) {
   const auto telephone = [](const Signal& x) {
     return Rounded(WithLowCut(Resampled(x, kRateHz, 8000), 2, 300, 8000), 16);
   };
-  EXPECT_GT(GainAfter(telephone, {.rate_hz = 8000}), 3);
+  EXPECT_GT(GainAfter(telephone, {.rate_hz = 8000}), 4);
 }
 
 TEST(RoughClipping, AtAShortOrALongLookahead) {
-  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 10}), 3);
-  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 400}), 3);
+  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 10}), 8.5);
+  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 400}), 11);
 }
 
 // Its steps are longer than all the audio that the networks hold.
@@ -86,7 +86,7 @@ TEST(RoughClipping, IsMarkedForThePublishedMethod) {
 TEST(RoughClipping, AtAnyRate) {
   for (const int rate_hz : {8000, 11025, 16000, 44100, 192000}) {
     const auto resampled = [=](const Signal& x) { return Resampled(Phone(x), kRateHz, rate_hz); };
-    EXPECT_GT(GainAfter(resampled, {.rate_hz = rate_hz}), 3) << rate_hz;
+    EXPECT_GT(GainAfter(resampled, {.rate_hz = rate_hz}), 6) << rate_hz;
   }
 }
 
@@ -94,30 +94,30 @@ TEST(RoughClipping, UpsampledFromANarrowBand) {
   const auto narrowed = [](const Signal& x) {
     return Resampled(Resampled(x, kRateHz, 16000), 16000, kRateHz);
   };
-  EXPECT_GT(GainAfter(narrowed), 3);
+  EXPECT_GT(GainAfter(narrowed), 12);
 }
 
 TEST(RoughClipping, Encoded) {
-  EXPECT_GT(GainDb(Voice(), TransformCoded(Clipped(Voice(), kLevel), -35)), 3);
+  EXPECT_GT(GainDb(Voice(), TransformCoded(Clipped(Voice(), kLevel), -35)), 11.5);
   const Signal coarse = TransformCoded(Resampled(Clipped(Voice(), kLevel), kRateHz, 16000), -18);
-  EXPECT_GT(GainDb(Resampled(Voice(), kRateHz, 16000), coarse, {.rate_hz = 16000}), 1.5);
+  EXPECT_GT(GainDb(Resampled(Voice(), kRateHz, 16000), coarse, {.rate_hz = 16000}), 5.5);
 }
 
 TEST(RoughClipping, MixedWithAQuieterCleanCopy) {
-  EXPECT_GT(GainDb(Scaled(Voice(), 1.2), Mixed(Clipped(Voice(), kLevel), Scaled(Voice(), 0.2))),
-            1.5);
+  EXPECT_GT(GainDb(Scaled(Voice(), 1.2), Mixed(Clipped(Voice(), kLevel), Scaled(Voice(), 0.2))), 7);
 }
 
 TEST(RoughClipping, IsFoundBehindASecondFlatLevel) {
   const Signal bed = Scaled(Music(kRateHz, 2, 5), 0.1 * kLevel);
-  EXPECT_GT(GainDb(Mixed(Voice(), bed), Clipped(Mixed(Clipped(Voice(), kLevel), bed), kLevel)), 3);
+  EXPECT_GT(GainDb(Mixed(Voice(), bed), Clipped(Mixed(Clipped(Voice(), kLevel), bed), kLevel)),
+            12.5);
 }
 
 TEST(RoughClipping, IsFoundInOneLoudWord) {
   const Signal calm = Scaled(Speech(kRateHz, 1.5, 3), 0.3);
   const Signal clean = Joined(Joined(calm, Scaled(Speech(kRateHz, 0.3, 4), 0.8)), calm);
   const Signal coded = TransformCoded(Clipped(clean, 0.5F), -45);
-  EXPECT_GT(ClippedSnrDb(clean, Repaired(coded), 0.5F) - ClippedSnrDb(clean, coded, 0.5F), 3);
+  EXPECT_GT(ClippedSnrDb(clean, Repaired(coded), 0.5F) - ClippedSnrDb(clean, coded, 0.5F), 26);
 }
 
 TEST(RoughClipping, IsFoundOnACeilingOfDenseMusic) {
@@ -127,13 +127,22 @@ TEST(RoughClipping, IsFoundOnACeilingOfDenseMusic) {
   EXPECT_GT(GainDb(mix, TransformCoded(Clipped(mix, 0.45F), -35)), 3);
 }
 
+// By itself such a note looks like a square wave, and would not wake the network.
+TEST(RoughClipping, OnAKnownLevelIsRepairedInALoudHeldNote) {
+  const Signal note = Mixed(Sine(kRateHz, 0.4, 410, 0.9), Sine(kRateHz, 0.4, 820, 0.03));
+  const Signal clean = Joined(Voice(), note);
+  const Signal output = Repaired(Hissing(Clipped(clean, kLevel), 0.002));
+  const double before_db = SnrDb(note, Clipped(note, kLevel));
+  EXPECT_GT(SnrDb(note, std::span(output).last(note.size())) - before_db, 15);
+}
+
 TEST(RoughClipping, DeepOnOneSignLeavesTheOtherAlone) {
   const Signal clean = Joined(Speech(kRateHz, 1, 7), Voice());
   Signal cut = clean;
   for (float& sample : std::span(cut).last(Voice().size())) sample = std::min(sample, 0.1F);
   cut = Hissing(cut, 1e-4);
   const Signal output = Repaired(cut);
-  EXPECT_GT(SnrDb(clean, output) - SnrDb(clean, cut), 3);
+  EXPECT_GT(SnrDb(clean, output) - SnrDb(clean, cut), 14.5);
   double lower_change = 0;
   for (std::size_t i = 0; i < cut.size(); ++i) {
     if (cut[i] < -0.1F) lower_change = std::max<double>(lower_change, std::abs(output[i] - cut[i]));
@@ -162,7 +171,7 @@ TEST(RoughClipping, IsFollowedAsItsLevelMoves) {
   };
   for (const auto& gain : gains) {
     const auto fade = [&](const Signal& x) { return Rounded(Faded(Scaled(x, 0.7), gain), 16); };
-    EXPECT_GT(GainAfter(fade), 3) << &gain - gains.data();
+    EXPECT_GT(GainAfter(fade), 9) << &gain - gains.data();
   }
 }
 
@@ -207,21 +216,21 @@ TEST(RoughClipping, DependsNeitherOnBuffersNorOnThreadsNorOnAnEarlierStream) {
 TEST(Saturation, IsRepairedWithNoSettings) {
   for (const double ceiling : {0.2, 0.3}) {
     const Signal bent = Mapped(Voice(), [=](double x) { return ceiling * std::tanh(x / ceiling); });
-    EXPECT_GT(GainDb(Voice(), bent), 3) << ceiling;
+    EXPECT_GT(GainDb(Voice(), bent), 9.5) << ceiling;
   }
 }
 
 TEST(Saturation, OnOneSignIsFoundBesideFlatClippingOfTheOther) {
   const Signal tape = Mapped(
       Voice(), [](double x) { return x > 0 ? 0.3 * std::tanh(x / 0.3) : std::max(x, -0.45); });
-  EXPECT_GT(GainDb(Voice(), Rounded(tape, 16)), 3);
+  EXPECT_GT(GainDb(Voice(), Rounded(tape, 16)), 7.5);
 }
 
 TEST(HeavyClipping, GetsPeaksOfAboutTheRightSizeAndChangesNothingElse) {
   constexpr float kHeavyLevel = 0.03F;
   const Signal clipped = Clipped(Voice(), kHeavyLevel);
   const Signal output = Repaired(clipped);
-  EXPECT_GT(SnrDb(Voice(), output) - SnrDb(Voice(), clipped), 3);
+  EXPECT_GT(SnrDb(Voice(), output) - SnrDb(Voice(), clipped), 8.5);
   for (std::size_t i = 0; i < output.size(); ++i) {
     ASSERT_TRUE(std::abs(clipped[i]) == kHeavyLevel || output[i] == clipped[i]) << i;
   }
