@@ -16,6 +16,7 @@ constexpr FittedModel<Mix::kFigures, 3> kShares{{
 
 constexpr float kMemoryMs = 25;
 constexpr float kLargestShare = 1.25F;
+constexpr float kFinestRunMs = 0.15F;
 constexpr float kSquarishSlowing = 0.12F;  // As SlowingOf() gives it, which is 0 for a sine.
 
 float Ratio(float sum, float weight) { return sum / (weight + std::numeric_limits<float>::min()); }
@@ -64,10 +65,11 @@ Shares Mix::Choose(const Sums& sums, const Setting& setting, float since_ms) {
       Ratio(recent_.voice_odds, recent_.network),
       Ratio(recent_.synthesiser_odds, recent_.network),
   };
-  // Such a block knows a held note or a trill better than the network does, unless it is squarish.
-  if (setting.is_suited && flat_share > rough_share &&
-      recent_.slowing < kSquarishSlowing * (recent_.tops + 1))
-    return {};
+  // The solver alone knows runs that are too fine for the network's rate, and a held note or a
+  // trill that one of its blocks suits, unless that is squarish.
+  const bool is_fine = Ratio(recent_.run_ms, recent_.clipped) < kFinestRunMs;
+  const bool is_round = recent_.slowing < kSquarishSlowing * (recent_.tops + 1);
+  if (flat_share > rough_share && (is_fine || (setting.is_suited && is_round))) return {};
   const std::array<float, 3> fitted = kShares(figures_);
   const auto share = [&](std::size_t index) {
     return kLargestShare / (1 + std::exp(-fitted[index]));
