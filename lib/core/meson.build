@@ -3,7 +3,6 @@ core_sources += files(
   'held_peak.cpp',
   'linear_predictor.cpp',
   'marks.cpp',
-  'polyphase_kernel.cpp',
   'resampler.cpp',
   'scan_kernels.cpp',
   'thread_pool.cpp',

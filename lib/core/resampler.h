@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <vector>
 
-#include "core/polyphase_kernel.h"
 #include "core/ring_buffer.h"
 
 namespace fsedeclip {
@@ -13,6 +13,18 @@ namespace fsedeclip {
 // state, so any stretch can be made at any time. Constant once built.
 class Resampler {
  public:
+  static constexpr std::size_t kTapMultiple = 8;
+
+  // A filter whose taps depend on where an output falls between two inputs.
+  struct Polyphase {
+    std::vector<float> table;  // A row of taps for each phase.
+    std::size_t taps = 0;
+    std::size_t phases = 0;
+    // Outputs lie advance / period inputs apart.
+    std::size_t advance = 0;
+    std::size_t period = 0;
+  };
+
   // Keeps the band of the slower rate, or that of `band_rate_hz` if it is slower still.
   Resampler(int from_hz, int to_hz, int band_rate_hz);
 
@@ -26,7 +38,6 @@ class Resampler {
 
  private:
   Polyphase filter_;
-  std::vector<float> table_;
 };
 
 }  // namespace fsedeclip
