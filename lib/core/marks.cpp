@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "core/marks.h"
 
+#include <bit>
 #include <cstring>
 
 namespace fsedeclip {
@@ -19,7 +20,10 @@ Frame Skip(const RingBuffer<Mark>& marks, Mark mark, Frame begin, Frame end) {
          (differences(0) | differences(1) | differences(2) | differences(3)) == 0) {
     begin += 4 * kWordMarks;
   }
-  while (begin + kWordMarks <= end && differences(0) == 0) begin += kWordMarks;
+  static_assert(std::endian::native == std::endian::little);
+  for (; begin + kWordMarks <= end; begin += kWordMarks) {
+    if (const std::uint64_t word = differences(0)) return begin + std::countr_zero(word) / 8;
+  }
   while (begin < end && marks[begin] == mark) ++begin;
   return std::min(begin, end);
 }
@@ -43,10 +47,9 @@ Frame Marks::RunEnd(Frame begin, Frame end) const {
 }
 
 float Marks::ClippedShare(Frame begin, Frame end) const {
-  Frame clipped = 0;
-  ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
-    if (IsClipped(marks_[run_begin])) clipped += run_end - run_begin;
-  });
+  int clipped = 0;
+  for (const Mark mark : marks_.Span(NextMarked(begin, end), end))
+    clipped += mark == Mark::kClippedHigh || mark == Mark::kClippedLow ? 1 : 0;
   return static_cast<float>(clipped) / static_cast<float>(std::max<Frame>(end - begin, 1));
 }
 

@@ -64,6 +64,8 @@ float SumProducts(const float* first, const float* second, std::size_t count) {
     even = hn::MulAdd(hn::LoadU(tag, first + i), hn::LoadU(tag, second + i), even);
     odd = hn::MulAdd(hn::LoadU(tag, first + i + lanes), hn::LoadU(tag, second + i + lanes), odd);
   }
+  for (; i + lanes <= count; i += lanes)
+    even = hn::MulAdd(hn::LoadU(tag, first + i), hn::LoadU(tag, second + i), even);
   float sum = hn::GetLane(hn::SumOfLanes(tag, hn::Add(even, odd)));
   for (; i < count; ++i) sum += first[i] * second[i];
   return sum;

@@ -14,7 +14,7 @@ namespace fsedeclip::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 void MeasurePilesInLanes(const PileCells& cells, const LowCuts& low_cuts, LowCuts::Values& piles) {
-  constexpr std::size_t kMostLanes = 8;
+  constexpr std::size_t kMostLanes = 16;
   static_assert(LowCuts::kMostCount % kMostLanes == 0);
   const hn::CappedTag<float, kMostLanes> tag;
   std::array<std::array<float, kMostLanes>, kPileCells> undone;

@@ -12,10 +12,14 @@ constexpr float kLargestSample = 1e6F;
 constexpr float kSmallestSample = 1e-15F;
 
 // Returns whether every value was within kLargestSample. Has no branches, so that it vectorises.
-bool NarrowForAnalysis(std::span<const double> exact, std::span<float> samples) {
+template <typename Sample>
+bool Convert(const Sample* first, std::size_t stride, std::span<double> exact,
+             std::span<float> samples) {
   int outside = 0;
   for (std::size_t i = 0; i < exact.size(); ++i) {
-    const auto value = static_cast<float>(exact[i]);
+    const Sample sample = first[i * stride];
+    const auto value = static_cast<float>(sample);
+    exact[i] = sample;
     outside |= std::abs(value) <= kLargestSample ? 0 : 1;
     samples[i] = std::abs(value) < kSmallestSample ? 0.0F : value;
   }
@@ -27,10 +31,11 @@ bool NarrowForAnalysis(std::span<const double> exact, std::span<float> samples) 
 template <typename Sample>
 void Input::Append(const Sample* first, std::size_t stride, Frame frames) {
   const Frame begin = exact.end();
-  const std::span<double> values = exact.Extend(frames);
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = first[i * stride];
   marks.Extend(frames);
-  if (NarrowForAnalysis(values, samples.Extend(frames))) return;
+  const std::span<double> wide = exact.Extend(frames);
+  const std::span<float> narrow = samples.Extend(frames);
+  // The compiler vectorises far better for a stride that it knows.
+  if (stride == 1 ? Convert(first, 1, wide, narrow) : Convert(first, stride, wide, narrow)) return;
 
   for (Frame frame = begin; frame < exact.end(); ++frame) {
     if (!std::isfinite(exact[frame])) {

@@ -89,12 +89,15 @@ HWY_INLINE void Finish(const Layer& layer, const std::int16_t* biases, Sum first
   store(biased(second, kColumns / 2), kColumns / 2);
 }
 
-// Up to four rows by two vectors, so that each weight that is loaded serves them all.
-template <std::size_t kRows>
+// Up to four rows by two vectors, so that each weight and each input that is loaded serves several.
+// The vectors hold the halves of one group, or where they are wide, kGroups whole ones.
+template <std::size_t kRows, std::size_t kGroups>
 HWY_INLINE void ConvolveTile(const Layer& layer, const std::int16_t* group, std::size_t lane,
                              const Activation* input, const Activation* residual,
                              Activation* output) {
+  constexpr bool kHasSecond = !kIsWide || kGroups == 2;
   const std::size_t inputs = layer.inputs;
+  const std::size_t to_second = kIsWide ? layer.group_weights() : kColumns;
   // Scalable vectors cannot form an array.
   Total a0 = hn::Zero(Totals()), a1 = a0, b0 = a0, b1 = a0, c0 = a0, c1 = a0, d0 = a0, d1 = a0;
   Total e0 = a0, e1 = a0, f0 = a0, f1 = a0, g0 = a0, g1 = a0, h0 = a0, h1 = a0;
@@ -104,8 +107,8 @@ HWY_INLINE void ConvolveTile(const Layer& layer, const std::int16_t* group, std:
                        HWY_ATTR {
                          if (row >= kRows) return;
                          AddProducts(pair + row * inputs, weights, sum0, spare0);
-                         if (!kIsWide)
-                           AddProducts(pair + row * inputs, weights + kColumns, sum1, spare1);
+                         if (kHasSecond)
+                           AddProducts(pair + row * inputs, weights + to_second, sum1, spare1);
                        };
   for (int tap = 0; tap < layer.taps; ++tap) {
     pair = input + (layer.first_tap + tap * layer.spacing) * layer.inputs;
@@ -117,16 +120,19 @@ HWY_INLINE void ConvolveTile(const Layer& layer, const std::int16_t* group, std:
       weights += 2 * kColumns;
     }
   }
-  const auto finish = [&](std::size_t row, Total sum0, Total spare0, Total sum1,
-                          Total spare1) HWY_ATTR {
+  const auto finish = [&](std::size_t row, Total sum0, Total spare0, Total sum1, Total spare1)
+      HWY_ATTR __attribute__((always_inline)) {
     if (row >= kRows) return;
-    std::array<std::int32_t, kColumns> sums;
+    std::array<std::int32_t, 2 * kColumns> sums;
     hn::StoreU(hn::RearrangeToOddPlusEven(sum0, spare0), Totals(), sums.data());
-    if (!kIsWide)
-      hn::StoreU(hn::RearrangeToOddPlusEven(sum1, spare1), Totals(), &sums[kColumns / 2]);
-    Finish(layer, weights - lane, hn::LoadU(Sums(), sums.data()),
-           hn::LoadU(Sums(), &sums[kColumns / 2]), residual + row * inputs,
-           output + row * layer.outputs);
+    hn::StoreU(hn::RearrangeToOddPlusEven(sum1, spare1), Totals(),
+               &sums[kIsWide ? kColumns : kColumns / 2]);
+    for (std::size_t i = 0; i < kGroups; ++i) {
+      const std::size_t column = i * layer.group_outputs();
+      Finish(layer, weights - lane + i * to_second, hn::LoadU(Sums(), &sums[i * kColumns]),
+             hn::LoadU(Sums(), &sums[i * kColumns + kColumns / 2]),
+             residual + row * inputs + column, output + row * layer.outputs + column);
+    }
   };
   finish(0, a0, e0, a1, e1);
   finish(1, b0, f0, b1, f1);
@@ -134,26 +140,33 @@ HWY_INLINE void ConvolveTile(const Layer& layer, const std::int16_t* group, std:
   finish(3, d0, h0, d1, h1);
 }
 
-void ConvolveRows(const Layer& layer, const Activation* input, std::size_t rows,
-                  Activation* output) {
-  const std::size_t groups = layer.sums() / kColumns;
-  const std::size_t group_outputs = layer.outputs / groups;
-  for (std::size_t group = 0; group < groups; ++group) {
-    const std::int16_t* const weights =
-        fsedeclip_weights + layer.offset + group * (layer.weight_count() / groups);
-    for (std::size_t lane = 0; lane < kColumns / 2; lane += hn::Lanes(Floats())) {
-      const std::size_t column = group * group_outputs + lane;
-      for (std::size_t row = 0; row < rows; row += 4) {
-        const Activation* const from = input + row * layer.inputs;
-        const Activation* const residual = layer.is_residual ? from + column : from;
-        Activation* const to = output + row * layer.outputs + column;
-        if (rows - row >= 4) ConvolveTile<4>(layer, weights, lane, from, residual, to);
-        if (rows - row == 3) ConvolveTile<3>(layer, weights, lane, from, residual, to);
-        if (rows - row == 2) ConvolveTile<2>(layer, weights, lane, from, residual, to);
-        if (rows - row == 1) ConvolveTile<1>(layer, weights, lane, from, residual, to);
-      }
+template <std::size_t kGroups>
+void ConvolveGroups(const Layer layer, std::size_t first, const Activation* input, std::size_t rows,
+                    Activation* output) {
+  const std::int16_t* const weights =
+      fsedeclip_weights + layer.offset + first * layer.group_weights();
+  for (std::size_t lane = 0; lane < kColumns / 2; lane += hn::Lanes(Floats())) {
+    const std::size_t column = first * layer.group_outputs() + lane;
+    for (std::size_t row = 0; row < rows; row += 4) {
+      const Activation* const from = input + row * layer.inputs;
+      const Activation* const residual = layer.is_residual ? from + column : from;
+      Activation* const to = output + row * layer.outputs + column;
+      if (rows - row >= 4) ConvolveTile<4, kGroups>(layer, weights, lane, from, residual, to);
+      if (rows - row == 3) ConvolveTile<3, kGroups>(layer, weights, lane, from, residual, to);
+      if (rows - row == 2) ConvolveTile<2, kGroups>(layer, weights, lane, from, residual, to);
+      if (rows - row == 1) ConvolveTile<1, kGroups>(layer, weights, lane, from, residual, to);
     }
   }
+}
+
+void ConvolveRows(const Layer& layer, const Activation* input, std::size_t rows,
+                  Activation* output) {
+  constexpr std::size_t kAtOnce = kIsWide ? 2 : 1;
+  const std::size_t groups = layer.sums() / kColumns;
+  std::size_t group = 0;
+  for (; group + kAtOnce <= groups; group += kAtOnce)
+    ConvolveGroups<kAtOnce>(layer, group, input, rows, output);
+  if (group < groups) ConvolveGroups<1>(layer, group, input, rows, output);
 }
 
 void AddSaturated(const Activation* first, const Activation* second, std::size_t count,

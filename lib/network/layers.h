@@ -44,7 +44,15 @@ struct Layer {
   [[nodiscard]] constexpr std::size_t sums() const {
     return kind == Kind::kGated ? 2 * outputs : outputs;
   }
-  [[nodiscard]] constexpr std::size_t weight_count() const { return (taps * inputs + 1) * sums(); }
+  [[nodiscard]] constexpr std::size_t group_outputs() const {
+    return kind == Kind::kGated ? kColumns / 2 : kColumns;
+  }
+  [[nodiscard]] constexpr std::size_t group_weights() const {
+    return (taps * inputs + 1) * kColumns;
+  }
+  [[nodiscard]] constexpr std::size_t weight_count() const {
+    return sums() / kColumns * group_weights();
+  }
   [[nodiscard]] constexpr int last_tap() const { return first_tap + (taps - 1) * spacing; }
 
   Kind kind = Kind::kLinear;

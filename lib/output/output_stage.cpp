@@ -11,8 +11,8 @@ namespace {
 template <typename Sample>
 Sample Saturate(double value) {
   constexpr Sample kLargest = std::numeric_limits<Sample>::max();
-  const auto sample = static_cast<Sample>(value);  // Infinite if out of range.
-  return std::abs(sample) <= kLargest ? sample : std::copysign(kLargest, sample);
+  // The cast gives infinity out of range. In this order the two limits also catch a NaN.
+  return std::max(-kLargest, std::min(kLargest, static_cast<Sample>(value)));
 }
 
 }  // namespace
@@ -34,13 +34,17 @@ void OutputStage::Write(Frame begin, Frame end, Sample* output, Statistics& stat
     const Repair& repair = channels_[index].repair;
     const std::span<const double> input = channels_[index].input.exact.Span(begin, end);
     Sample* const first = output + index;
-    // Undamaged audio at unity gain takes the second loop alone, which vectorises.
+    // Undamaged audio at unity gain takes only the plain loops, which vectorise.
     const Frame plain_begin = nothing_to_mix ? std::clamp(repair.damaged_end, begin, end) : end;
     const auto mixed = static_cast<std::size_t>(plain_begin - begin);
     for (std::size_t i = 0; i < mixed; ++i) {
       const Frame frame = begin + static_cast<Frame>(i);
       const double value = repair.IsRepaired(frame) ? repair.values[frame] : input[i];
       first[i * stride] = Saturate<Sample>(nothing_to_mix ? value : Mix(frame, input[i], value));
+    }
+    if (stride == 1) {
+      std::ranges::transform(input.subspan(mixed), first + mixed, Saturate<Sample>);
+      continue;
     }
     for (std::size_t i = mixed; i < input.size(); ++i)
       first[i * stride] = Saturate<Sample>(input[i]);

@@ -33,7 +33,8 @@ float InputLevel(const RepairedChannel& channel, Frame frame) {
 }  // namespace
 
 PeakControl::PeakControl(const EngineConfig& config, Frame lookahead_frames, Frame kept_frames)
-    : lookahead_frames_(lookahead_frames),
+    : kept_frames_(kept_frames),
+      lookahead_frames_(lookahead_frames),
       quick_lookahead_frames_(std::min(FramesIn(kQuickAttackMs, config.rate_hz), lookahead_frames)),
       forgetting_(1 - 1000 / (kEnergyMemoryMs * config.rate_hz)),
       keeps_loudness_(config.limiter_release_db_per_second == 0),
@@ -48,6 +49,16 @@ PeakControl::PeakControl(const EngineConfig& config, Frame lookahead_frames, Fra
 void PeakControl::Accept(std::span<const RepairedChannel> channels, const Step& step,
                          const Fader& fader) {
   const Frame begin = gains_.end();
+  const auto is_damaged = [&](const RepairedChannel& one) {
+    return one.repair.damaged_end > begin;
+  };
+  // Once the rings hold nothing but ones, clean audio need not write them.
+  if (begin > limited_end_ + kept_frames_ && fader.StaysAt(1, begin) && steady_.idle() &&
+      quick_.idle() && std::ranges::none_of(channels, is_damaged)) {
+    gains_.SkipTo(step.due_end);
+    quick_gains_.SkipTo(step.due_end);
+    return;
+  }
   const std::span<float> gains = gains_.Extend(step.due_end - begin);
   std::ranges::fill(gains, 1);
   if (lookahead_frames_ == 0) return;

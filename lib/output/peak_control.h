@@ -59,6 +59,7 @@ class PeakControl {
                           const Fader& fader);
   void Blend(std::span<const RepairedChannel> channels, Frame begin, Frame end, const Fader& fader);
 
+  Frame kept_frames_;
   Frame lookahead_frames_;
   Frame quick_lookahead_frames_;
   double forgetting_;

@@ -24,7 +24,6 @@ constexpr int kLeastRounds = 2;
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are
 // mended, so a round must go on for longer.
 constexpr Slide kToleranceDecades{1.2, 4};
-constexpr Slide kRunToleranceDecades{1.5, 2};
 // The share of the rounds that a block with no influence gets.
 constexpr double kIdleRoundsShare = 0.45;
 // Short blocks gain little from more care than the reference's, unless much of them is lost.
@@ -36,13 +35,14 @@ struct Recipe {
   double steps_per_round;
   Slide first_floor_decades;
   Slide last_floor_decades;
+  Slide run_tolerance_decades;
 };
 // The first floor hides the distortion, which rises with about the square of the lost share.
-constexpr Recipe kFromPlateaus{{4.5, 9}, 9, {7, 2.8}, {10, 8}};
+constexpr Recipe kFromPlateaus{{4.5, 9}, 9, {7, 2.8}, {10, 8}, {1.5, 2}};
 // The network's peaks lack only their detail. A high floor would flatten them again, and a very low
 // one would trust the flanks of a rough top, which are a little wrong too. A higher quality
 // does not take this short cut.
-constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}};
+constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}, {1.5, 1.3}};
 
 // From this lost share on, a long block is shrunk for a number of steps that rises to the second.
 constexpr double kLeastShrunkShare = 0.3;
@@ -62,12 +62,13 @@ Effort EffortFor(const Recipe& recipe, double care, double lost_share, double ro
   const double steps = recipe.steps_per_round * std::sqrt(care);
   const double first_floor = std::max(DecadesDown(recipe.first_floor_decades.heavy) * distortion,
                                       DecadesDown(recipe.first_floor_decades.light));
-  return {.rounds = std::max(kLeastRounds, static_cast<int>(std::lround(rounds))),
-          .steps_per_round = static_cast<int>(std::lround(steps)),
-          .first_floor = static_cast<float>(first_floor),
-          .last_floor = static_cast<float>(DecadesDown(recipe.last_floor_decades.At(heaviness))),
-          .relative_tolerance = DecadesDown(kToleranceDecades.At(distortion)) / (care * care),
-          .tolerance_per_run = DecadesDown(kRunToleranceDecades.At(heaviness)) / (care * care)};
+  return {
+      .rounds = std::max(kLeastRounds, static_cast<int>(std::lround(rounds))),
+      .steps_per_round = static_cast<int>(std::lround(steps)),
+      .first_floor = static_cast<float>(first_floor),
+      .last_floor = static_cast<float>(DecadesDown(recipe.last_floor_decades.At(heaviness))),
+      .relative_tolerance = DecadesDown(kToleranceDecades.At(distortion)) / (care * care),
+      .tolerance_per_run = DecadesDown(recipe.run_tolerance_decades.At(heaviness)) / (care * care)};
 }
 
 }  // namespace
