@@ -38,7 +38,12 @@ class Ladder {
     Push(sample);
     return sample;
   }
-  void Clear() { outputs_ = {}; }
+  void Push(double sample) {
+    for (std::size_t rung = kRungs; rung-- > 0;) {
+      outputs_[rung] += gains_[rung] * ((rung > 0 ? outputs_[rung - 1] : sample) - outputs_[rung]);
+    }
+  }
+  void StartFrom(const Rungs& outputs) { outputs_ = outputs; }
 
   [[nodiscard]] const Rungs& gains() const { return gains_; }
   [[nodiscard]] const Rungs& outputs() const { return outputs_; }
@@ -48,11 +53,6 @@ class Ladder {
     double sum = 0;
     for (std::size_t rung = kRungs; rung-- > 0;) sum += weights[rung] * outputs_[rung];
     return sum;
-  }
-  void Push(double sample) {
-    for (std::size_t rung = kRungs; rung-- > 0;) {
-      outputs_[rung] += gains_[rung] * ((rung > 0 ? outputs_[rung - 1] : sample) - outputs_[rung]);
-    }
   }
 
   Rungs gains_{};

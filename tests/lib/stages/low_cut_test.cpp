@@ -108,6 +108,21 @@ TEST(LowCutFit, FindsTheFilterWithinASyllable) {
   }
 }
 
+TEST(LowCutStage, AlsoUndoesAFilterInThePendingAudioThatFoundIt) {
+  const Signal damaged = WithLowCut(Clipped(Speech(kRateHz, 1.5, 1), 0.3F), 2, 150);
+  const Timing timing = Engine({}).timing();
+  Frame undone_frames = 0;
+  ForEachStep(damaged, {}, [&](const ChannelStages& stages, Frame end) {
+    const Waveform& waveform = stages.low_cut.waveform();
+    if (undone_frames > 0 || waveform.undone_end == 0) return;
+    undone_frames = end - waveform.revised_begin;
+    const Frame redone = waveform.revised_begin + timing.hop_frames;
+    EXPECT_NE(waveform.samples[redone], damaged[redone]);
+  });
+  EXPECT_GT(undone_frames, 2 * timing.hop_frames);
+  EXPECT_LE(undone_frames, timing.hop_frames + timing.pending_frames);
+}
+
 TEST(LowCutFit, FindsNoneWhereThereIsNone) {
   const Signal clipped = Clipped(Speech(kRateHz, 1.5, 1), 0.3F);
   EXPECT_EQ(Found(Mixed(clipped, Noise(clipped.size(), 0.003, 2))).second, 0);
