@@ -167,6 +167,13 @@ void Engine::RunStep(Frame frames_into_it) {
     channel.repair.Run(channel.records(), step_, channel.damage.finder().evidence().clearing_nats(),
                        max_peak);
   }
+  if (channels_.size() == 2 && config_.joint_channels && UsesNetworkValues()) {
+    for (std::size_t index = 0; index < 2; ++index) {
+      const ChannelStages& other = channels_[1 - index];
+      channels_[index].repair.KeepWhatIsShared(channels_[index].records(), other.input,
+                                               other.repair.repair(), step_);
+    }
+  }
   output_.Accept(step_);
 }
 

@@ -17,6 +17,7 @@ class Ceiling {
   void Add(std::span<const float> samples, float peak, int rate_hz);
   // Describes the clearest pile near the recent peak, and how it lies to `level`.
   [[nodiscard]] std::array<float, kFigures> Figures(float level) const;
+  [[nodiscard]] float held_peak() const { return held_peak_; }
 
  private:
   static constexpr int kBins = 1536;

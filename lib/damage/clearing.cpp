@@ -14,6 +14,9 @@ namespace {
 constexpr double kFilledShare = 0.45;  // Of the rate. Resamplers and codecs empty what lies above.
 constexpr float kFloor = 1e-7F;        // Of the total power. Deeper valleys count as this deep.
 constexpr float kBandFloor = 1e-3F;
+// These keep the ratios of powers within range.
+constexpr float kMostLostRatio = 100;
+constexpr float kLeastPower = 1e-3F;
 
 }  // namespace
 
@@ -35,7 +38,8 @@ ClearingMeter::Reading ClearingMeter::Measure(const NetOutput& net, Frame end) {
   const std::span<const float> audio = net.audio.Span(end - kSamples, end);
   const std::span<const float> lost = net.lost.Span(end - kSamples, end);
   const float peak = ExtremesOf(audio).peak();
-  if (!std::isnormal(peak)) return {};
+  // In a sudden silence the network still goes on, and there is nothing to clear.
+  if (!std::isnormal(peak) || ExtremesOf(lost).peak() > kMostLostRatio * peak) return {};
   // One complex transform serves both real signals.
   for (std::size_t i = 0; i < audio.size(); ++i) {
     pairs_[2 * i] = window_[i] / peak * audio[i];
@@ -46,7 +50,7 @@ ClearingMeter::Reading ClearingMeter::Measure(const NetOutput& net, Frame end) {
   std::array<float, kSamples / 2> before{};
   std::array<float, kSamples / 2> after{};
   Reading reading;
-  float total = 1e-12F;
+  float total = kLeastPower;
   for (std::size_t bin = 1; bin < bins_; ++bin) {
     const float* const up = &spectrum_[2 * bin];
     const float* const down = &spectrum_[2 * (kSamples - bin)];

@@ -13,7 +13,9 @@ namespace {
 constexpr float kKeptPerBlock = 0.95F;
 constexpr float kCurveMemoryMs = 4000;
 // A side rests this long for each block that it knows, since later blocks change little.
+// Where there is no curve, that is soon plain.
 constexpr float kRestMsPerBlock = 6;
+constexpr float kStraightRestMsPerBlock = 30;
 constexpr float kCurveLoudShare = 0.8F;  // Of the peak. Quieter blocks hardly touch the curve.
 constexpr float kNewPeakRatio = 1.03F;
 constexpr float kLeastCurveNats = 0.03F;
@@ -34,10 +36,12 @@ float Curve::SteepFrom(float slope) const {
 }
 
 bool CurveFit::Wants(float peak, float level) {
+  // Saturated tops keep to their level, unlike those that a filter has tilted.
+  if (level < kCurveLoudShare * peak) return false;
   if (peak > kNewPeakRatio * peak_ || level < kCurveLoudShare * peak_) *this = {};
   peak_ = std::max(peak_, peak);
   return std::isnormal(peak) && peak > kCurveLoudShare * peak_ &&
-         rested_ms_ >= kRestMsPerBlock * blocks_;
+         rested_ms_ >= (gain_nats() > 0 ? kRestMsPerBlock : kStraightRestMsPerBlock) * blocks_;
 }
 
 void CurveFit::Add(std::span<const float> block, float sign, const Curve& other_side) {
@@ -95,6 +99,12 @@ void CurveFit::Age(float milliseconds) {
 
 float CurveFit::gain_nats() const {
   return best_ % kStrengths.size() == 0 ? 0 : std::max(gains_[best_], 0.0F) / (blocks_ + 1);
+}
+
+std::array<float, CurveFit::kFigures> CurveFit::Figures() const {
+  const std::size_t headroom = best_ / kStrengths.size();
+  return {static_cast<float>(best_ % kStrengths.size()), static_cast<float>(headroom),
+          std::asinh(20 * gains_[best_] / (blocks_ + 1)), std::log(1 + blocks_)};
 }
 
 Curve CurveFit::curve() const {

@@ -26,6 +26,8 @@ struct Curve {
 // that the clipper added, and so leaves the audio easiest to predict. Never allocates.
 class CurveFit {
  public:
+  static constexpr std::size_t kFigures = 4;
+
   // Follows the side's peak, and starts afresh if that has risen or the clip `level` has fallen.
   // Returns whether a block with this `peak` is worth Add().
   bool Wants(float peak, float level);
@@ -37,6 +39,8 @@ class CurveFit {
   [[nodiscard]] Curve curve() const;
   // By how much the likeliest beats none, for each sample.
   [[nodiscard]] float gain_nats() const;
+  // For the verdict: the likeliest one, its gain, and how many blocks that rests on.
+  [[nodiscard]] std::array<float, kFigures> Figures() const;
 
  private:
   // How far the ceiling lies above the peak, as a share of it.

@@ -13,32 +13,34 @@ namespace {
 
 using Verdict = DamageModel::Verdict;
 
-constexpr FittedModel<Evidence::kFigures, 1, 4> kVerdict{{
+constexpr RecurrentModel<DamageFinder::kFigures, DamageFinder::kMemories> kVerdict{{
 #include "damage/verdict.inc"
 }};
 
 constexpr float kOddsPerSensitivity = 8;
-// Above these, clipping is suspected, or a proof stands. The fit puts typical clean sound at -8.
-constexpr float kLapsedOdds = -6;
+// Typical clean sound has log-odds of about -9. Above the first of these, clipping is suspected,
+// and above the second a proof stands.
+constexpr float kSuspectedOdds = -7;
+constexpr float kLapsedOdds = -4;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
-constexpr float kCertainOdds = -3;
+constexpr float kCertainOdds = -2;
 // Like a plateau's, a sharp level holds only until an unhurt peak passes it, by this ratio.
 constexpr float kPassedRatio = 1.5F;
-// Without a look for this long, all is forgotten.
-constexpr Tick kMemoryTicks = 10000;
 
 // A low cut and curves are looked for around the looks with these log-odds of a hurt sample.
 constexpr float kFitOdds = -0.5F;
 constexpr float kFitCleanOdds = 2;
 // A wrong filter hides clipping, so one is undone, and looked for, only this long after a top.
 constexpr Tick kLowCutTicks = 800;
-constexpr Tick kTicksPerFit = 16;
+constexpr Tick kTicksPerFit = 16;  // Twice that once there is a filter.
 constexpr double kCurveBlockMs = 30;
 constexpr Frame kMostCurveFrames = 512;
 
 }  // namespace
 
-bool DamageFinder::HasLapsed(Tick now) const { return now - now_ > kMemoryTicks; }
+bool DamageFinder::HasLapsed(Tick now) const {
+  return static_cast<float>(now - now_) > Evidence::kLongestPauseMs;
+}
 
 void DamageFinder::Age(Tick now) {
   const auto milliseconds = static_cast<float>(now - now_);
@@ -57,12 +59,12 @@ void DamageFinder::MoveTo(Tick now) {
 }
 
 void DamageFinder::Add(const Look& look, const Context& context) {
-  evidence_.Add(look, context.meter, model_);
+  std::ranges::copy(evidence_.Describe(look, context.meter, model_), figures_.begin());
+  const Extremes extremes = ExtremesOf(look.net.audio.Span(look.begin, look.end));
   for (std::size_t side = 0; side < 2; ++side) {
     const ClipLevel& level = model_.sides[side];
     if (level.IsSharp() && evidence_.hurt_odds() < kFitOdds && level.level() > 0 &&
-        evidence_.extremes().Towards(SignOfSide(side)) > kPassedRatio * level.level()) {
-      evidence_ = {};
+        extremes.Towards(SignOfSide(side)) > kPassedRatio * level.level()) {
       model_.sides = {};
     }
   }
@@ -73,7 +75,7 @@ void DamageFinder::Add(const Look& look, const Context& context) {
   if (is_suspect && !has_plateaus) FitLowCut(look, context);
   if (has_plateaus && model_.verdict != Verdict::kProven) confirmed_end_ = 0;
   if (is_suspect) FitCurves(look);
-  Decide(look, context.sensitivity);
+  Decide(context.sensitivity);
 }
 
 DamageModel DamageFinder::ModelAt(Tick now) const {
@@ -87,7 +89,7 @@ void DamageFinder::FitLowCut(const Look& look, const Context& context) {
   ladder_end_ = now_ + kLowCutTicks;
   if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, look.waveform, context.low_cuts))
     return;
-  fitted_end_ = now_ + kTicksPerFit;
+  fitted_end_ = now_ + (now_ < confirmed_end_ ? 2 : 1) * kTicksPerFit;
   const std::size_t before = low_cut_fit_.chosen();
   if (now_ >= confirmed_end_) low_cut_fit_.Drop();
   low_cut_fit_.Choose(context.all_channels);
@@ -118,16 +120,20 @@ void DamageFinder::FitCurves(const Look& look) {
   }
 }
 
-void DamageFinder::Decide(const Look& look, float sensitivity) {
+void DamageFinder::Decide(float sensitivity) {
   model_.curves = {curve_fits_[0].curve(), curve_fits_[1].curve()};
   model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
-  figures_ = evidence_.Summarise(look, model_, low_cut_fit_.gain_nats(),
-                                 now_ < confirmed_end_ ? low_cut_.corner_hz : 0);
-  model_.log_odds = kVerdict(figures_)[0] + kOddsPerSensitivity * (sensitivity - 0.5F);
-  if (model_.log_odds <= kLapsedOdds) {
-    model_.verdict = Verdict::kClean;
-  } else if (model_.verdict != Verdict::kProven) {
-    model_.verdict = model_.log_odds > 0 ? Verdict::kProven : Verdict::kSuspected;
+  float* next = &figures_[Evidence::kFigures];
+  *next++ = low_cut_fit_.gain_nats();
+  *next++ = low_cut_fit_.is_confirmed() ? 1 : 0;
+  *next++ = now_ < confirmed_end_ ? std::log(1 + low_cut_.corner_hz / 10) : 0;
+  for (const std::size_t side : {model_.leading_side(), 1 - model_.leading_side()})
+    next = std::ranges::copy(curve_fits_[side].Figures(), next).out;
+  model_.log_odds = kVerdict(figures_, memory_) + kOddsPerSensitivity * (sensitivity - 0.5F);
+  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : 0)) {
+    model_.verdict = Verdict::kProven;
+  } else {
+    model_.verdict = model_.log_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
   }
 }
 

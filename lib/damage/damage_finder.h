@@ -11,12 +11,17 @@ namespace fsedeclip {
 // Keeps the model of one channel's rough clipping: its levels and curves, its low cut, and the
 // verdict.
 //
-//   log-odds = Fitted(figures of the evidence) + kOddsPerSensitivity * (sensitivity - 0.5)
+//   memory   = Remember(memory, figures of the look)
+//   log-odds = Fitted(memory) + kOddsPerSensitivity * (sensitivity - 0.5)
 //
 // Clipping is proven once they pass 0, and stays so until they fall under kLapsedOdds. It is a
 // plain value, so that what one stream has learnt can be handed to another. Never allocates.
 class DamageFinder {
  public:
+  static constexpr std::size_t kFigures = Evidence::kFigures + 2 * CurveFit::kFigures + 3;
+  static constexpr std::size_t kMemories = 64;
+  using Figures = std::array<float, kFigures>;
+
   // What it reads but does not own.
   struct Context {
     ClearingMeter& meter;
@@ -36,7 +41,7 @@ class DamageFinder {
   [[nodiscard]] const DamageModel& model() const { return model_; }
   [[nodiscard]] DamageModel ModelAt(Tick now) const;
   [[nodiscard]] const Evidence& evidence() const { return evidence_; }
-  [[nodiscard]] const Evidence::Figures& figures() const { return figures_; }
+  [[nodiscard]] const Figures& figures() const { return figures_; }
   [[nodiscard]] const LowCut& low_cut() const { return low_cut_; }
   [[nodiscard]] const LowCutFit& low_cut_fit() const { return low_cut_fit_; }
   // How much of a repair the verdict lets out, from 0 to 1.
@@ -48,11 +53,12 @@ class DamageFinder {
  private:
   void FitLowCut(const Look& look, const Context& context);
   void FitCurves(const Look& look);
-  void Decide(const Look& look, float sensitivity);
+  void Decide(float sensitivity);
 
   DamageModel model_;
   Evidence evidence_;
-  Evidence::Figures figures_{};
+  Figures figures_{};
+  std::array<float, kMemories> memory_{};
   LowCutFit low_cut_fit_;
   LowCut low_cut_;
   std::array<CurveFit, 2> curve_fits_;

@@ -22,7 +22,10 @@ constexpr float kNearLevelShare = 0.8F;
 }  // namespace
 
 DamageStage::DamageStage(const NetRate& rate, Frame kept_frames, bool marks_only)
-    : rate_(&rate), marks_only_(marks_only), damage_(kept_frames, rate.TickOf(kept_frames) + 4) {}
+    : rate_(&rate),
+      marks_only_(marks_only),
+      damage_(kept_frames, rate.TickOf(kept_frames) + 4),
+      judgements_(rate.TickOf(kept_frames) / Look::kTicks) {}
 
 void DamageStage::Run(const Records& records, const Step& step,
                       const DamageFinder::Context* context) {
@@ -31,7 +34,10 @@ void DamageStage::Run(const Records& records, const Step& step,
   damage_.bounds.ExtendWith(step.end - step.new_begin, 0);
   damage_.certainty.ExtendWith(now - damage_.certainty.end(), 0);
   const bool was_proven = damage_.model.verdict == Verdict::kProven;
-  if (context == nullptr || finder_.HasLapsed(now)) {
+  // What proved nothing before a pause would only blur what follows it.
+  const bool starts_afresh = !was_proven && records.unwrapped.HasPausedAfter(ceiling_.held_peak());
+  if (starts_afresh) ceiling_ = {};
+  if (context == nullptr || starts_afresh || finder_.HasLapsed(now)) {
     finder_ = {};
     finder_.MoveTo(now);
   }
@@ -98,6 +104,8 @@ void DamageStage::Judge(const Records& records, const Step& step,
     finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks, records.waveform,
                  ceiling_, judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
                 context);
+    judgements_.ExtendWith(1, {rate_->FrameOf((judged_end_ + Look::kTicks) * kTickSamples),
+                               finder_.model().log_odds, finder_.figures()});
   }
 }
 

@@ -23,6 +23,13 @@ class DamageStage {
     const NetOutput& net;
   };
 
+  // What the verdict was given for one look, and what it made of that.
+  struct Judgement {
+    Frame end = 0;
+    float log_odds = 0;
+    DamageFinder::Figures figures{};
+  };
+
   // With `marks_only`, no value of the network's reaches the record.
   DamageStage(const NetRate& rate, Frame kept_frames, bool marks_only);
 
@@ -33,6 +40,8 @@ class DamageStage {
 
   [[nodiscard]] const Damage& damage() const { return damage_; }
   [[nodiscard]] const DamageFinder& finder() const { return finder_; }
+  // By the number of the look. It keeps at least those of the last step.
+  [[nodiscard]] const RingBuffer<Judgement>& judgements() const { return judgements_; }
 
  private:
   void Judge(const Records& records, const Step& step, const DamageFinder::Context& context);
@@ -45,6 +54,7 @@ class DamageStage {
   Ceiling ceiling_;
   DamageFinder finder_;
   std::optional<DamageFinder> expected_;
+  RingBuffer<Judgement> judgements_;
   Tick judged_end_ = 0;
 };
 

@@ -30,68 +30,40 @@ struct Look {
   Frame end;
 };
 
-// Sums over the looks at one channel, each kept for a syllable and for some seconds. It holds no
-// opinion: what the figures mean is left to the fitted verdict. Never allocates.
+// Describes each look at one channel. It holds no opinion: what the figures mean, and what to
+// remember of them, is left to the fitted verdict. Never allocates.
 class Evidence {
  public:
-  static constexpr std::size_t kFiguresPerMemory = 22;
-  static constexpr std::size_t kFigures = 2 * kFiguresPerMemory + Ceiling::kFigures + 12;
-  using Figures = std::array<float, kFigures>;
+  static constexpr std::size_t kOwnFigures = 37;
+  static constexpr std::size_t kFigures = kOwnFigures + ClearingMeter::kBands + Ceiling::kFigures;
+  static constexpr float kLongestPauseMs = 10000;
 
   // Also tells the model's levels of the tops.
-  void Add(const Look& look, ClearingMeter& meter, DamageModel& model);
+  std::array<float, kFigures> Describe(const Look& look, ClearingMeter& meter, DamageModel& model);
   void Age(float milliseconds);
 
-  [[nodiscard]] Figures Summarise(const Look& look, const DamageModel& model,
-                                  float low_cut_gain_nats, float undone_hz) const;
-  // The weighted mean of the recent clearing, in nats.
-  [[nodiscard]] float clearing_nats() const;
-  [[nodiscard]] const Extremes& extremes() const { return extremes_; }
+  [[nodiscard]] float clearing_nats() const { return reading_.clearing_nats; }
   // The highest log-odds of the last look that it clipped.
   [[nodiscard]] float hurt_odds() const { return hurt_odds_; }
 
  private:
-  enum Sum : std::uint8_t {
-    kLooks,
-    kSuspicion,  // The probability that a look clipped. It weights the sums up to kSharpCorners.
-    kHurtOdds,   // Its log-odds.
-    kSureOdds,   // How far those pass kSure.
-    kNovelOdds,  // The same, as far as the sound has changed: a held note counts once.
-    kVoiceOdds,
-    kSynthesiserOdds,
-    kAudioEnergy,
-    kLostEnergy,
-    kErrorEnergy,     // That the network expects.
-    kFlatTopEnergy,   // What was lost on tops with a plateau,
-    kRoughTopEnergy,  // and on the others.
-    kErased,          // Samples.
-    kTops,
-    kTopLength,  // Logarithms.
-    kTopLengthSquared,
-    kCorners,  // As CornerNats() gives them, and as far as they pass kRoundNats.
-    kSharpCorners,
-    kOnPlateaus,  // Samples.
-    kOnLevel,     // The other samples, by their depth under the level.
-    kNearLevel,
-    kUnderLevel,
-    kAboveLevel,
-    kChange,  // Weights the next two.
-    kClearing,
-    kNovelty,
-    kSums,
+  // What the network takes for erased, in the tops that ended in a look.
+  struct Tops {
+    float count = 0;
+    float log_lengths = 0;
+    float samples = 0;
+    float flat_loss = 0;  // Energies, of the tops with a plateau and of the others.
+    float rough_loss = 0;
   };
-  using Sums = std::array<float, kSums>;
 
-  void AddTops(const Look& look, float scale, std::array<ClipLevel, 2>& levels, Sums& sums);
-  static void AddPile(const Look& look, const DamageModel& model, Sums& sums);
-  void AddClearing(const ClearingMeter::Reading& reading, Sums& sums);
+  Tops FollowTops(const Look& look, float peak, std::array<ClipLevel, 2>& levels);
+  void MeasureClearing(const Look& look, ClearingMeter& meter);
 
-  std::array<Sums, 2> memories_{};  // The short one first.
+  float pause_ms_ = kLongestPauseMs;  // Since the last look.
   float hurt_odds_ = 0;
-  Extremes extremes_{0, 0};  // Of the last look.
-  float held_peak_ = 0;      // Of the last seconds.
-  float novelty_ = 1;
-  std::array<float, ClearingMeter::kBands> band_nats_{};
+  float held_peak_ = 0;  // Of the last seconds.
+  ClearingMeter::Reading reading_;
+  float novelty_nats_ = 0;  // How far the spectrum has moved since the reading before.
   struct OpenTop {
     Frame samples = 0;
     float loss = 0;

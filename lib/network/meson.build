@@ -14,4 +14,5 @@ core_sources += files(
   'layer_chain.cpp',
   'net_input.cpp',
   'network_stage.cpp',
+  'search_budget.cpp',
 )

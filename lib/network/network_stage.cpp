@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "plateaus/top.h"
+
 namespace fsedeclip {
 namespace {
 
@@ -14,6 +16,11 @@ using Search = NetworkStage::Demand::Search;
 constexpr float kLoudShare = 0.55F;
 // 60 dB under full scale. Below that, rounding and codecs shape the waveform.
 constexpr float kLeastPeak = 0.001F;
+
+// The gate's rate blurs a short top, so one as flat as this wakes the larger network by itself. It
+// has to lie near the recent peak.
+constexpr float kWakingFlatness = 0.45F;
+constexpr float kWakingShare = 0.9F;
 
 constexpr Tick kGateWarmUpTicks = 8;
 constexpr Tick kGateBatchTicks = 32;
@@ -30,19 +37,11 @@ constexpr Tick kUnhurriedTicks = 12;
 constexpr float kHeavyShare = 0.4F;
 constexpr Tick kHeavyTicks = 25;
 
-// A routine search earns this share of the time, and can save up this much. As it spends that, the
-// gate's bar rises from the first log-odds to the second, which plain clipping still clears.
-constexpr float kBudgetShare = 0.015F;
-constexpr float kBudgetTicks = 120;
+// As a routine search spends its budget, the gate's bar rises from the first log-odds to the
+// second, which plain clipping still clears.
 constexpr float kFreshGateOdds = -1.2F;
 constexpr float kSpentGateOdds = 2.5F;
 constexpr float kProvenGateOdds = -2.5F;
-// Plateaus clear any bar, and may hide rough clipping. So among them the search earns this share
-// instead, and rests while it is in debt.
-constexpr float kFlatBudgetShare = 0.045F;
-// What was spent on quieter audio says little of a new peak, and is given back. Peaks count as new
-// again after about this long.
-constexpr float kLoudestTicks = 20000;
 
 }  // namespace
 
@@ -68,20 +67,27 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
   }
   const float flat_share =
       plateaus.ClippedShare(step.end - FramesIn(kHeavyTicks, rate_->rate_hz), step.end);
-  Earn(static_cast<float>(now_ - before), peak, flat_share > 0);
+  budget_.Earn(static_cast<float>(now_ - before), unwrapped, flat_share > 0);
   if (demand.helps_solver && flat_share >= kHeavyShare) {
     Want(std::max(now_ - kHeavyTicks, rate_->TickOf(step.due_begin) + kLeadTicks),
          now_ + kTrailTicks);
     heavy_end_ = wanted_end_;
   }
   const bool is_heavy = before < heavy_end_;
-  const bool is_overdrawn =
-      demand.search == Search::kRoutine && flat_share > 0 && spent_ticks_ > kBudgetTicks;
-  if (demand.is_on_level) {
+  const float spent = demand.search == Search::kRoutine ? budget_.spent() : 0;
+  const bool is_heard = !is_heavy && (flat_share == 0 || spent <= 1) &&
+                        before < std::min(now_, loud_end_) && demand.search != Search::kNone;
+  const float sign = waveform.newest.highest > -waveform.newest.lowest ? 1 : -1;
+  const bool has_flat_top =
+      is_heard && spent < SearchBudget::kDeepDebt && peak > kWakingShare * unwrapped.recent_peak &&
+      Flatness(waveform.samples.Span(step.new_begin, step.end), sign).coarse > kWakingFlatness;
+  if (demand.is_on_level || has_flat_top) {
     Want(before, now_);
-  } else if (!is_heavy && !is_overdrawn && before < std::min(now_, loud_end_) &&
-             demand.search != Search::kNone) {
-    AskGate(waveform, before, demand.search);
+  } else if (is_heard) {
+    AskGate(waveform, before,
+            demand.search == Search::kProven
+                ? kProvenGateOdds
+                : std::lerp(kFreshGateOdds, kSpentGateOdds, std::min(spent, 1.0F)));
   }
 
   if (is_heavy) output_.heavy_end = step.end;
@@ -91,19 +97,12 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
          now_ - std::max(net_.end(), wanted_begin_) >= (is_urgent_ ? 1 : kUnhurriedTicks);
 }
 
-void NetworkStage::Earn(float ticks, float peak, bool has_plateaus) {
-  loudest_ *= 1 - ticks / kLoudestTicks;
-  if (peak > loudest_) spent_ticks_ *= std::exchange(loudest_, peak) / peak;
-  spent_ticks_ =
-      std::max(spent_ticks_ - ticks * (has_plateaus ? kFlatBudgetShare : kBudgetShare), 0.0F);
-}
-
 void NetworkStage::Want(Tick begin, Tick end) {
   if (wanted_end_ <= net_.end()) wanted_begin_ = std::max<Tick>(begin - kLeadTicks, 0);
   wanted_end_ = std::max(wanted_end_, end + kTrailTicks);
 }
 
-void NetworkStage::AskGate(const Waveform& waveform, Tick begin, Search search) {
+void NetworkStage::AskGate(const Waveform& waveform, Tick begin, float bar_odds) {
   const Tick warm_up = std::max<Tick>(begin - kGateWarmUpTicks, 0);
   if (gate_.end() < warm_up) gate_.Restart(warm_up);
   const Tick first = gate_.end();
@@ -112,11 +111,8 @@ void NetworkStage::AskGate(const Waveform& waveform, Tick begin, Search search) 
   std::copy(input_.Features(first), input_.Features(now_), gate_.At(0, first));
   gate_.ComputeAll(first, now_);
 
-  const float spent = search == Search::kRoutine ? std::min(spent_ticks_ / kBudgetTicks, 1.0F) : 0;
-  const float bar = search == Search::kProven ? kProvenGateOdds
-                                              : std::lerp(kFreshGateOdds, kSpentGateOdds, spent);
   for (Tick tick = begin; tick < now_; ++tick) {
-    if (LogOddsOf(*gate_.Output(tick)) >= bar) Want(tick, tick + 1);
+    if (LogOddsOf(*gate_.Output(tick)) >= bar_odds) Want(tick, tick + 1);
   }
 }
 
@@ -130,9 +126,7 @@ void NetworkStage::Run(const Waveform& waveform, const Step& step) {
   if (std::exchange(must_restart_, false) || done < begin - kWarmUpTicks) {
     net_.Restart(std::max<Tick>(begin - kWarmUpTicks, 0));
   }
-  if (is_charged_) {
-    spent_ticks_ = std::min(spent_ticks_ + static_cast<float>(now_ - net_.end()), 2 * kBudgetTicks);
-  }
+  if (is_charged_) budget_.Spend(static_cast<float>(now_ - net_.end()));
   if (begin > done) output_.awake_begin = begin;
   input_.Hear(waveform.samples, rate_->down, std::min(begin, net_.end()), now_);
   net_.Run(input_, begin, now_, output_);

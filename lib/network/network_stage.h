@@ -6,6 +6,7 @@
 #include "low_cut/waveform.h"
 #include "network/declip_net.h"
 #include "network/net_rate.h"
+#include "network/search_budget.h"
 #include "unwrap/unwrapped.h"
 
 namespace fsedeclip {
@@ -42,9 +43,8 @@ class NetworkStage {
   [[nodiscard]] const NetOutput& output() const { return output_; }
 
  private:
-  void Earn(float ticks, float peak, bool has_plateaus);
   void Want(Tick begin, Tick end);
-  void AskGate(const Waveform& waveform, Tick begin, Demand::Search search);
+  void AskGate(const Waveform& waveform, Tick begin, float bar_odds);
 
   const NetRate* rate_;
   NetInput input_;
@@ -60,8 +60,7 @@ class NetworkStage {
   bool must_restart_ = false;
   bool is_urgent_ = false;  // A repair waits for the output, and not only the verdict.
   bool is_charged_ = false;
-  float spent_ticks_ = 0;  // Of the budget.
-  float loudest_ = 0;
+  SearchBudget budget_;
 };
 
 }  // namespace fsedeclip

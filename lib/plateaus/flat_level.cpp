@@ -11,7 +11,7 @@
 namespace fsedeclip {
 namespace {
 
-constexpr FittedModel<FlatLevel::kFigures, 1> kProof{{
+constexpr Perceptron<FlatLevel::kFigures, 24, 1> kProof{{
 #include "plateaus/proof.inc"
 }};
 

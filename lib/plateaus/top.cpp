@@ -66,6 +66,19 @@ float SlowingOf(std::span<const float> flank) {
   return std::clamp(1 - faster_end, -1.0F, 1.0F);
 }
 
+Flatness::Flatness(std::span<const float> samples, float sign) {
+  constexpr float kSlackSamples = 6;  // A few samples prove nothing.
+  const float peak = ExtremesOf(samples).Towards(sign);
+  const auto within = [&](float depth) {
+    const float least = peak - depth * std::abs(peak);
+    int count = 0;
+    for (const float sample : samples) count += sign * sample > least ? 1 : 0;
+    return static_cast<float>(count);
+  };
+  fine = within(0.004F) / (within(0.033F) + kSlackSamples);
+  coarse = within(0.012F) / (within(0.1F) + kSlackSamples);
+}
+
 TopShape::TopShape(const Trace& trace, const Top& top, float step, int rate_hz) {
   // A high rate may hold ultrasound, whose tops are as short as those of a low one.
   const Frame stride = std::clamp<Frame>((top.end - top.begin) / 4, 1, Oversampling(rate_hz));

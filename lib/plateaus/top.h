@@ -27,6 +27,15 @@ Frame FlankFrames(int rate_hz);
 // A round wave passes between the rails at an even pace, and a rounded square wave does not.
 float SlowingOf(std::span<const float> flank);
 
+// How flat the highest tops on one side of some samples are, though noise or a codec has roughened
+// them: the samples at their very height, over those some way down. A round top has 0.35 at most.
+struct Flatness {
+  Flatness(std::span<const float> samples, float sign);
+
+  float fine = 0;
+  float coarse = 0;
+};
+
 // Figures of one top, which can be averaged over several.
 struct TopShape {
   enum Figure : std::uint8_t {

@@ -10,7 +10,7 @@
 namespace fsedeclip {
 namespace {
 
-constexpr FittedModel<Mix::kFigures, 3> kShares{{
+constexpr Perceptron<Mix::kFigures, 48, 3> kShares{{
 #include "repair/shares.inc"
 }};
 
@@ -71,10 +71,8 @@ Shares Mix::Choose(const Sums& sums, const Setting& setting, float since_ms) {
   const bool is_round = recent_.slowing < kSquarishSlowing * (recent_.tops + 1);
   if (flat_share > rough_share && (is_fine || (setting.is_suited && is_round))) return {};
   const std::array<float, 3> fitted = kShares(figures_);
-  const auto share = [&](std::size_t index) {
-    return kLargestShare / (1 + std::exp(-fitted[index]));
-  };
-  return {share(0), share(1), share(2)};
+  return {kLargestShare * Logistic(fitted[0]), kLargestShare * Logistic(fitted[1]),
+          kLargestShare * Logistic(fitted[2])};
 }
 
 }  // namespace fsedeclip

@@ -45,7 +45,7 @@ class Refilter {
       return filtered;
     }
     void Stop() {
-      ladder.Clear();
+      ladder.StartFrom({});
       is_ringing = false;
     }
 

@@ -24,6 +24,12 @@ constexpr float kLeastLevel = 1e-3F;
 // the tops stay as they are, and so do clean peaks that come while the verdict stands.
 constexpr float kLeastChange = 0.004F;
 
+// Two channels count as nearly equal once their difference has under this share of the energy of
+// their sum: -15 dB. The power makes that nearly a switch.
+constexpr float kNarrowShare = 0.033F;
+constexpr float kNarrowPower = 4;
+constexpr double kStereoMemoryMs = 350;
+
 float FadedOut(float change, float least) {
   return std::abs(change) > least ? change - least * least / change : 0;
 }
@@ -89,6 +95,44 @@ void RepairStage::Run(const Records& records, const Step& step, float clearing_n
   faded_ = target;
   Refilter for_now = refilter_;
   Write(records, step.due_end, end, target, max_peak, for_now);
+}
+
+void RepairStage::KeepWhatIsShared(const Records& records, const Input& other_input,
+                                   const Repair& other, const Step& step) {
+  const Frame begin = std::max<Frame>(step.due_begin, 0);
+  if (repair_.damaged_end <= begin) return;
+  const auto frames = static_cast<float>(step.due_end - begin);
+  auto& [difference, sum] = stereo_energies_;
+  for (float& energy : stereo_energies_)
+    energy *= std::exp(-frames / static_cast<float>(FramesIn(kStereoMemoryMs, rate_->rate_hz)));
+  const std::span<const float> left = records.input.samples.Span(begin, step.due_end);
+  const std::span<const float> right = other_input.samples.Span(begin, step.due_end);
+  const float both = Dot(left, left.data()) + Dot(right, right.data());
+  const float product = 2 * Dot(left, right.data());
+  difference += both - product;
+  sum += both + product;
+  const float width = difference < kNarrowShare * sum ? difference / (kNarrowShare * sum) : 1;
+  float before = std::exchange(own_share_, std::pow(width, kNarrowPower));
+  if (!repair_.IsRepaired(begin - 1)) before = own_share_;
+  if (before == 1 && own_share_ == 1) return;
+
+  for (Frame frame = begin; frame < repair_.damaged_end; ++frame) {
+    const bool is_exact = records.plateaus.marks[frame] != Mark::kValid ||
+                          records.unwrapped.marks[frame] != Mark::kValid ||
+                          records.input.marks[frame] != Mark::kValid;
+    if (is_exact || !repair_.IsRepaired(frame)) continue;
+    const double input = records.input.exact[frame];
+    const double own = repair_.values[frame] - input;
+    const double others =
+        other.IsRepaired(frame) ? other.values[frame] - other_input.exact[frame] : 0;
+    const double shared = std::clamp(others, std::min(own, 0.0), std::max(own, 0.0));
+    if (shared == own) continue;
+    const float progress = std::min(static_cast<float>(frame - begin + 1) / frames, 1.0F);
+    repair_.values[frame] =
+        input + shared + std::lerp(before, own_share_, progress) * (own - shared);
+    if (static_cast<float>(repair_.values[frame]) == static_cast<float>(input))
+      repair_.statuses[frame] = Status::kUndamaged;
+  }
 }
 
 void RepairStage::Split(const Records& records, Frame begin, Frame end) {
@@ -217,7 +261,11 @@ void RepairStage::Write(const Records& records, Frame begin, Frame end, const Fa
             faded(faded_.shares.solver_high, target.shares.solver_high) * parts_.solver_high[i] +
             faded(faded_.shares.network, target.shares.network) * parts_.network[i];
       }
-      if (IsLost(mark)) value = Clamp(value, mark, damage.bounds[frame], max_peak);
+      if (IsLost(mark)) {
+        // A curve's bound lies beyond the sample, and must not overrule the shares.
+        const float bound = damage.bounds[frame];
+        value = Clamp(value, mark, SignOf(mark) * (bound - sample) > 0 ? sample : bound, max_peak);
+      }
       if (!is_exact) {
         value = sample + FadedOut(faded(faded_.certainty, target.certainty) * (value - sample),
                                   least_change);

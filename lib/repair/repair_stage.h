@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "core/resampler.h"
@@ -37,6 +38,10 @@ class RepairStage {
               Frame kept_frames, bool mixes);
 
   void Run(const Records& records, const Step& step, float clearing_nats, float max_peak);
+  // For the two channels of a recording, once both have run. Nearly equal ones lost nearly the
+  // same, so what their rough repairs do not share is error, which would stand out in stereo.
+  void KeepWhatIsShared(const Records& records, const Input& other_input, const Repair& other,
+                        const Step& step);
 
   [[nodiscard]] const Repair& repair() const { return repair_; }
   [[nodiscard]] const Parts& parts() const { return parts_; }
@@ -66,6 +71,8 @@ class RepairStage {
   Frame top_end_ = 0;  // Of the last top that the mix was told of.
   Faded faded_;
   Refilter refilter_;
+  std::array<float, 2> stereo_energies_{};  // Of the channels' difference and of their sum.
+  float own_share_ = 1;                     // Of what the other channel does not share.
 };
 
 }  // namespace fsedeclip

@@ -13,6 +13,11 @@ struct Unwrapped {
   explicit Unwrapped(Frame kept_frames)
       : samples(kept_frames), marks(kept_frames), offsets(kept_frames) {}
 
+  // Whether the last second or so lies 26 dB under `earlier_peak`.
+  [[nodiscard]] bool HasPausedAfter(float earlier_peak) const {
+    return recent_peak < earlier_peak / 20;
+  }
+
   RingBuffer<float> samples;
   Marks marks;                  // kCorrected where a sample was put back,
   SparseBuffer<float> offsets;  // by adding this.

@@ -93,8 +93,10 @@ class Recorder {
 
     const DamageFinder& finder = stages_.damage.finder();
     const DamageModel& model = finder.model();
-    if (std::exchange(figures_, finder.figures()) != figures_ && figures_ != Evidence::Figures{}) {
-      Add("verdicts", {frame, model.log_odds, finder.certainty()}, figures_);
+    const RingBuffer<DamageStage::Judgement>& judgements = stages_.damage.judgements();
+    for (; looks_ < judgements.end(); ++looks_) {
+      const DamageStage::Judgement& look = judgements[looks_];
+      Add("verdicts", {static_cast<double>(look.end), look.log_odds}, look.figures);
       Add("models",
           {frame, model.sides[0].level(), -model.sides[1].level(), model.sides[0].spread(),
            model.sides[1].spread(), model.sides[0].knee(), model.sides[1].knee(),
@@ -118,7 +120,7 @@ class Recorder {
   Series& series_;
   int rate_hz_;
   PlateauStage::FlatLevels levels_;
-  Evidence::Figures figures_{};
+  Frame looks_ = 0;
   Mix::Figures mix_{};
 };
 
@@ -157,4 +159,4 @@ extern "C" const float* fsedeclip_dump_series(const char* name, std::size_t* cou
 
 // The number of figures that each decision takes.
 extern "C" const std::size_t fsedeclip_dump_figures[]{
-    fsedeclip::FlatLevel::kFigures, fsedeclip::Evidence::kFigures, fsedeclip::Mix::kFigures};
+    fsedeclip::FlatLevel::kFigures, fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};

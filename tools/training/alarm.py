@@ -8,19 +8,30 @@ from torch import Tensor
 from torch.nn import functional
 
 from .dice import Wave
-from .perceptron import Committee, Perceptron, Rows, sum_by_stream
+from .perceptron import Perceptron, Rows, sum_by_stream
 
 BATCH_ROWS = 1500
-MINING_STEPS = 150
+MINING_STEPS, WEIGHT_DECAY = 150, 0.1
+HIDDEN = 24  # As in lib/plateaus/flat_level.cpp.
 
 
-def alarm_costs(odds: Tensor, stream: Tensor, cap: float) -> Tensor:
+def alarm_costs(summed_odds: Tensor, cap: float) -> Tensor:
     """For each stream, minus the logarithm of the chance that none of its rows raises an alarm.
 
     It levels off at `cap`, since a few recordings that count as clean have really clipped.
     """
-    cost = torch.log1p(sum_by_stream(odds.clamp(max=30).exp(), stream))
+    cost = torch.log1p(summed_odds)
     return cap * cost / (cap + cost)
+
+
+def miss_costs(log_odds: Tensor) -> Tensor:
+    """They rise only slowly for rows that are hopeless."""
+    return 2 * torch.log1p(functional.softplus(-log_odds) / 2)
+
+
+def bar_for(highest: Wave, alarms: int) -> float:
+    """The log-odds that only so many streams pass, from the highest of each."""
+    return float(np.sort(highest)[-1 - min(alarms, len(highest) - 1)])
 
 
 def highest_odds(model: Callable[[Tensor], Tensor], rows: Rows) -> Wave:
@@ -37,7 +48,8 @@ def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, cap: fl
     """
     negatives, positives = Rows(clean), Rows(damaged).values
     worth = positives[:, 0].double().cumsum(0)
-    model = Perceptron(np.concatenate([negatives.values[::7], positives[::7, 1:]]), 1, jitter)
+    model = Perceptron(np.concatenate([negatives.values[::7], positives[::7, 1:]]), HIDDEN, 1,
+                       jitter)
     chances, step = torch.ones(len(negatives.lengths)), 0
 
     def loss() -> Tensor:
@@ -49,29 +61,16 @@ def fit_alarm(clean: list[Wave], damaged: list[Wave], alarm_cost: float, cap: fl
         chosen = torch.multinomial(chances, BATCH_ROWS * len(chances) // len(negatives.values) + 1,
                                    replacement=True)
         figures, stream = negatives.of(chosen)
-        alarms = alarm_costs(model(figures)[:, 0], stream, cap) * chances.mean() / chances[chosen]
+        odds = sum_by_stream(model(figures)[:, 0].clamp(max=30).exp(), stream)
+        alarms = alarm_costs(odds, cap) * chances.mean() / chances[chosen]
         hits = positives[torch.searchsorted(worth, worth[-1] * torch.rand(BATCH_ROWS // 2))]
-        misses = 2 * torch.log1p(functional.softplus(-model(hits[:, 1:])) / 2)
-        return alarm_cost * alarms.mean() + misses.mean()
+        return alarm_cost * alarms.mean() + miss_costs(model(hits[:, 1:])).mean()
 
-    model.fit(loss, steps)
+    model.fit(loss, steps, WEIGHT_DECAY)
     return model
 
 
-def set_bar(model: Committee, clean: list[Wave], alarm_share: float) -> float:
-    """Moves the output so that this share of the streams pass 0. Returns where 0 was before."""
-    odds = highest_odds(model, Rows(clean))
-    bar = float(np.sort(odds)[-1 - min(int(alarm_share * len(clean)), len(odds) - 1)])
-    model.shift(-bar)
-    return bar
-
-
-def set_scale(model: Committee, clean: list[Wave], typical_odds: float) -> None:
-    """Scales the output so that half of the rows lie under `typical_odds`."""
-    model.scale(typical_odds / float(model(Rows(clean).values).median()))
-
-
-def found_share(model: Committee, damaged: list[Wave]) -> float:
+def found_share(model: Perceptron, damaged: list[Wave]) -> float:
     """The share of the worth that comes once its stream has passed the bar."""
     found = total = 0.0
     for rows in damaged:

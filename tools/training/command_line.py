@@ -39,9 +39,9 @@ def parser() -> argparse.ArgumentParser:
                      help=f"each takes three minutes of one core; {SHOW_DEFAULT}")
     sub = command("decisions", "Fits the proof, the verdict and the shares to the built library.")
     sub.add_argument("--only", choices=("proof", "verdict"), help="the shares go with the verdict")
-    sub.add_argument("--shards", type=int, default=30, help=f"of data; {SHOW_DEFAULT}")
+    sub.add_argument("--shards", type=int, default=70, help=f"of data; {SHOW_DEFAULT}")
     sub.add_argument("--passes", type=int, default=2,
-                     help=f"for the verdict, each with twice the shards; {SHOW_DEFAULT}")
+                     help=f"for the verdict, each with the one before in place; {SHOW_DEFAULT}")
     sub = command("validate", "Scores the built library on the held-out packages.", learns=False)
     sub.add_argument("--groups", type=int, default=80, help=f"of 50 examples; {SHOW_DEFAULT}")
     return top

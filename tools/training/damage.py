@@ -92,10 +92,18 @@ def squash_gain(dice: Dice, x: Wave) -> Wave:
     return np.asarray(ndimage.uniform_filter1d(gain, 2 * attack + 1))
 
 
-def cut_low(dice: Dice, both: Wave, undone: bool) -> Wave:
+def limited(dice: Dice, x: Wave) -> Wave:
+    """By a limiter that brings each loud peak to exactly one value, and leaves it round."""
+    reach = max(int(dice.between(5e-4, 5e-3) * dice.rate_hz), 6)
+    needed = 1 / np.maximum(np.abs(x), dice.between(0.2, 0.9))
+    gain = ndimage.minimum_filter1d(needed, 2 * reach + 1)
+    return np.asarray(x * ndimage.uniform_filter1d(gain, 2 * reach + 1))
+
+
+def cut_low(dice: Dice, both: Wave, undone: bool, telephone_share: float = 0.2) -> Wave:
     """With `undone`, as it is left once the library has undone a filter that is nearly right."""
     order, corner_hz = dice.pick(1, 1, 1, 2, 2, 2, 2, 3, 4), dice.between(10, 220)
-    if dice.chance(0.2):  # A telephone, or a small loudspeaker.
+    if dice.chance(telephone_share):  # A telephone, or a small loudspeaker.
         order, corner_hz = dice.pick(1, 2, 2, 2, 4), dice.between(180, 400)
         both = dice.high_cut(both, dice.pick(2, 2, 4), dice.between(2800, 6500))
     damping = dice.pick(1, 1, dice.between(0.55, 1.4))

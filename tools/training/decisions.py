@@ -5,7 +5,7 @@ Each decision changes what the library sees next, so it is built anew between th
 """
 import pickle
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,24 +17,28 @@ import numpy as np
 import torch
 
 from . import flat_proof
-from .alarm import fit_alarm, found_share, set_bar, set_scale
 from .dice import Dice, Wave
 from .examples import Mix
 from .packages import Source
-from .perceptron import Committee, Perceptron
+from .perceptron import write_weights
 from .recordings import Recordings
 from .shares import fit_shares, share_rows
-from .stage_dump import MODULE, Dump, Library
-from .streams import (Stream, drawn_streams, electronic_streams, flat_streams, played_streams,
-                      repaired_once, saturated_streams, synthesised_streams, tone_streams,
-                      whole_recordings)
-from .verdict import verdict_rows
+from .stage_dump import MODULE, Library
+from .streams import (Stream, call_streams, coded_streams, drawn_streams, electronic_streams,
+                      flat_streams, heavy_streams, lead_streams, light_streams, limited_streams,
+                      medley_streams, played_streams, repaired_once, saturated_streams,
+                      synthesised_streams, tone_streams, whole_recordings)
+from .verdict import fit_verdict, verdict_rows
+
+Kinds = dict[str, list[Stream]]
 
 PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the proof.
-ALARM_COST, COST_CAP, ALARM_SHARE = 10, 3, 0.009  # The share is of the drawn clean streams.
-JITTER, STEPS = 0.22, 3000
-MEMBERS, CLEAN_ODDS = 4, -8  # As lib/damage/damage_finder.cpp expects.
+ALARM_SHARE = 0.007  # Of the drawn clean streams.
+# An alarm beside heavy clipping does little harm, and few streams show what a second pass does.
+ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 2}
+CAUTIONARY = ("leads", "electronic")  # For the shares alone, so the verdict is made easy.
+REPAIRED_EVERY = 3  # The other damaged streams are only listened to, which is much quicker.
 
 CLEAN = Mix(clean=1, undone_low_cuts=0)
 MIXED = replace(CLEAN, clean=0.1, heavy=0.15, synthetic=0.06, squarish=0.02)
@@ -42,46 +46,75 @@ MIXED = replace(CLEAN, clean=0.1, heavy=0.15, synthetic=0.06, squarish=0.02)
 MASTERS = replace(MIXED, clean=0, light=1, light_kinds=("music",), light_shares=(0.001, 0.15),
                   mastered=0.25)
 LOUD_WORDS = replace(MASTERS, light_kinds=("speech",), light_shares=(0.0005, 0.03), mastered=0.05)
-CLIPPED_TWICE = replace(MIXED, clean=0, heavy=0, soft=0.1, mixed=0.3, clipped_again=1)
+MUSIC = replace(MIXED, clean=0, heavy=0.05, speech=0, heavy_speech=0, synthetic=0, squarish=0,
+                light=0, other_kinds=("music", "music", "instruments"))
+CLIPPED_TWICE = replace(MUSIC, speech=0.4, soft=0.1, mixed=0.3, clipped_again=1)
+COMING_AND_GOING = replace(MIXED, clean=0.45)
 
 
-def draw_shard(dice: Dice, recordings: Recordings) -> dict[str, list[Stream]]:
-    """Streams by the list of Findings that their clean parts go to."""
-    return {
-        "drawn_clean": drawn_streams(dice, recordings, 4, CLEAN),
-        "other_clean": [*drawn_streams(dice, recordings, 3, MIXED, 30),
-                        *drawn_streams(dice, recordings, 2, MASTERS, 8, seconds=6),
-                        *drawn_streams(dice, recordings, 1, LOUD_WORDS, 25),
-                        *drawn_streams(dice, recordings, 1, CLIPPED_TWICE, 15),
-                        *played_streams(dice, recordings, 10)]}
+def draw_shard(dice: Dice, recordings: Recordings) -> Kinds:
+    return {"clean": drawn_streams(dice, recordings, 4, CLEAN),
+            "mixed": drawn_streams(dice, recordings, 3, MIXED, parts=(1, 1, 1, 2)),
+            "changing": drawn_streams(dice, recordings, 1, COMING_AND_GOING, parts=(2, 3)),
+            "music": drawn_streams(dice, recordings, 2, MUSIC, 25),
+            "masters": drawn_streams(dice, recordings, 2, MASTERS, 10, 6, parts=(1, 1, 2)),
+            "words": drawn_streams(dice, recordings, 1, LOUD_WORDS),
+            "twice": drawn_streams(dice, recordings, 1, CLIPPED_TWICE, 25)}
 
 
-def in_processes(work: Callable[[int], Any], numbers: range) -> list[Any]:
+def draw_more_clean(dice: Dice, recordings: Recordings) -> Kinds:
+    """Only one in fifty is hard, and a fit learns those by heart unless they are many."""
+    return {"more clean": drawn_streams(dice, recordings, 4, CLEAN, 100, seconds=1.5)}
+
+
+def quick_streams(dice: Dice, recordings: Recordings) -> Kinds:
+    return {"played": played_streams(dice, recordings, 15),
+            "limited": limited_streams(dice, recordings, 120),
+            "medleys": medley_streams(dice, recordings, 14),
+            "synthesised": synthesised_streams(dice, 80),
+            "saturated": saturated_streams(dice, recordings, 25),
+            "calls": call_streams(dice, recordings, 50),
+            "coded": coded_streams(dice, recordings, 30),
+            "flat": flat_streams(dice, recordings, 60),
+            "light": light_streams(dice, recordings, 90),
+            "heavy": heavy_streams(dice, recordings, 24),
+            "tones": tone_streams(dice, 60),
+            "leads": lead_streams(dice, recordings, 8),
+            "electronic": electronic_streams(dice, recordings, 10)}
+
+
+def in_processes(jobs: Iterable[Callable[[], Any]]) -> list[Any]:
+    """New ones, since a process cannot load a library again once it has changed."""
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        return list(pool.map(work, numbers))
+        return [future.result() for future in [pool.submit(job) for job in jobs]]
 
 
-def fit_member(clean: list[Wave], damaged: list[Wave], seed: int) -> Perceptron:
+def write_fit(path: Path, seed: int, fit: Callable[..., Any], *arguments: Any) -> None:
     torch.set_num_threads(1)
     torch.manual_seed(seed)
-    return fit_alarm(clean, damaged, ALARM_COST, COST_CAP, JITTER, STEPS)
+    write_weights(path, fit(*arguments).lines())
 
 
 @dataclass
 class Findings:
     """Rows for the fits, by stream."""
 
-    drawn_clean: list[Wave] = field(default_factory=list)
-    other_clean: list[Wave] = field(default_factory=list)
-    recorded: list[Wave] = field(default_factory=list)
-    synthesised: list[Wave] = field(default_factory=list)
-    repaired: list[Wave] = field(default_factory=list)
-    damaged: list[Wave] = field(default_factory=list)
+    verdicts: list[tuple[str, Wave]] = field(default_factory=list)  # With the stream's kind.
     shares: list[Wave] = field(default_factory=list)
 
-    def add(self, other: "Findings") -> None:
-        for name, rows in vars(other).items():
-            getattr(self, name).extend(rows)
+    def listen(self, library: Library, kind: str, stream: Stream, repairs: bool,
+               is_wary: bool = False) -> Wave:
+        settings = f"lookahead={stream.lookahead_ms} bypass={int(not repairs)}"
+        settings += " sensitivity=0.9" * (is_wary or kind in CAUTIONARY)
+        dump = library.run(stream.audio, stream.rate_hz, settings, frames=repairs)
+        self.verdicts.append((kind, verdict_rows(stream, dump)))
+        if repairs:
+            self.shares.append(share_rows(stream, dump))
+        elif len(dump.mixes) and not (is_wary or stream.lost.any()):
+            # The shares should make a false alarm small.
+            self.listen(library, kind, stream, repairs=True)
+            self.verdicts.pop()
+        return dump.output
 
 
 @dataclass(frozen=True)
@@ -101,84 +134,66 @@ class Decisions:
         draw = flat_proof.sound if shard < self.shards else flat_proof.test_signal
         return flat_proof.collect(*self.prepare(2, shard), SHARD_STREAMS, draw)
 
-    def verdict_shard(self, shard: int) -> Findings:
-        dice, recordings, library = self.prepare(3, shard)
-        # Every pass plays the same streams, which take longer to draw than to play.
-        stored = self.cache / "streams" / f"{self.seed}-{shard}.pickle"
-        if not stored.exists():
-            stored.parent.mkdir(exist_ok=True)
-            stored.with_suffix(".partial").write_bytes(pickle.dumps(draw_shard(dice, recordings)))
-            stored.with_suffix(".partial").rename(stored)
+    def stored(self, stage: int, shard: int, draw: Callable[[Dice, Recordings], Kinds]) -> Kinds:
+        """These streams take longer to draw than to play, so they are kept for the next fit."""
+        path = self.cache / "streams" / f"{self.seed}-{stage}-{shard}.pickle"
+        if not path.exists():
+            path.parent.mkdir(exist_ok=True)
+            partial_path = path.with_suffix(".partial")
+            partial_path.write_bytes(pickle.dumps(draw(*self.prepare(stage, shard)[:2])))
+            partial_path.rename(path)
+        return dict(pickle.loads(path.read_bytes()))
+
+    def verdict_shard(self, number: int, shard: int) -> Findings:
+        """Passes after the first leave out the drawn streams that have nothing but damage."""
+        dice, recordings, library = self.prepare(5, number * self.shards + shard)
+        drawn = self.stored(3, shard, draw_shard)
+        kinds: dict[str, Iterable[Stream]] = {
+            **{kind: drawn[kind] for kind in (("clean", "changing") if number else drawn)},
+            **self.stored(7, shard, draw_more_clean), **quick_streams(dice, recordings),
+            "recorded": whole_recordings(recordings, shard, self.shards)}
         found = Findings()
-
-        def play(stream: Stream, audio: Wave, frames: bool = False) -> Dump:
-            return library.run(audio, stream.rate_hz, f"lookahead={stream.lookahead_ms}", frames)
-
-        def listen(stream: Stream, clean: list[Wave]) -> Wave:
-            dump = play(stream, stream.audio, frames=bool(stream.lost.any()))
-            clean_parts, damaged_parts = verdict_rows(stream, dump)
-            clean += clean_parts
-            found.damaged += damaged_parts
-            if len(dump.mixes):  # Also after a false alarm, whose change should be small.
-                found.shares.append(share_rows(stream, dump if stream.lost.any() else
-                                               play(stream, stream.audio, frames=True)))
-            return dump.output
-
-        for name, streams in pickle.loads(stored.read_bytes()).items():
-            for stream in streams:
-                output = listen(stream, getattr(found, name))
-                if again := repaired_once(stream, output, lambda x: play(stream, x).output):
-                    listen(again, found.repaired)
-        own = Dice(np.random.default_rng([self.seed, 5, shard]))
-        for stream in (flat_streams(own, recordings, 50) + tone_streams(own, 60)
-                       + saturated_streams(own, recordings, 15)
-                       + electronic_streams(own, recordings, 25)):
-            listen(stream, found.other_clean)
-        for stream in whole_recordings(recordings, shard, self.shards):
-            listen(stream, found.recorded)
-        for stream in synthesised_streams(Dice(np.random.default_rng([self.seed, 6, shard])), 100):
-            listen(stream, found.synthesised)
+        for kind, streams in kinds.items():
+            for index, stream in enumerate(streams):
+                repairs = kind in CAUTIONARY or (index % REPAIRED_EVERY == 0 and stream.lost.any())
+                # Suspicion keeps the network awake, and the verdict must not take that for a sign.
+                is_wary = not repairs and kind != "clean" and (index + number) % 2 == 0
+                output = found.listen(library, kind, stream, bool(repairs), is_wary)
+                if repairs and (stream.parts[0][1] or kind in CAUTIONARY) and (
+                        again := repaired_once(stream, output, library)):
+                    found.listen(library, "repaired", again, True)
         return found
 
-    def collect(self, work: Callable[[int], Any], shards: range) -> list[Any]:
-        """In new processes, since one cannot load a library again once it has changed."""
+    def collect(self, work: Callable[[int], Any], shards: int) -> list[Any]:
         subprocess.run(["ninja", "-C", self.build, MODULE], check=True, stdout=subprocess.DEVNULL)
-        return in_processes(work, shards)
+        return in_processes(partial(work, shard) for shard in range(shards))
 
     def fit_proof(self) -> None:
-        Committee([]).write(self.root / PROOF)
-        shards = self.collect(self.proof_shard, range(self.shards + self.shards // 5))
+        write_weights(self.root / PROOF, [])
+        shards = self.collect(self.proof_shard, self.shards + self.shards // 5)
         clean, damaged = ([rows for shard in shards for rows in shard[index]] for index in (0, 1))
-        flat_proof.fit_proof(clean, damaged).write(self.root / PROOF)
+        write_fit(self.root / PROOF, self.seed, flat_proof.fit_proof, clean, damaged)
 
-    def fit_verdict_and_shares(self, passes: int) -> None:
-        """Each pass sees what the verdict so far brings about, its false alarms included. Without
-        one the library suspects everything and proves nothing, which is enough for a start."""
-        found, held_out = Findings(), []
-        for number in range(passes):
-            latest = Findings()
-            count = self.shards >> (passes - 1 - number)
-            for shard in self.collect(self.verdict_shard, range(count)):
-                held_out += shard.drawn_clean[::2]  # To set the bar.
-                del shard.drawn_clean[::2]
-                latest.add(shard)
-            found.add(latest)
-            # An alarm beside flat clipping does little harm, so only half of those streams count.
-            clean = (found.drawn_clean + found.recorded + found.synthesised + found.repaired
-                     + found.other_clean[::2])
-            seeds = range(MEMBERS * self.seed, MEMBERS * (self.seed + 1))
-            model = Committee(in_processes(partial(fit_member, clean, found.damaged), seeds))
-            bar = set_bar(model, held_out, ALARM_SHARE)
-            set_scale(model, held_out, CLEAN_ODDS)
-            print(f"verdict: bar at {bar:.1f}, {found_share(model, latest.damaged):.1%} found",
-                  flush=True)
-            model.write(self.root / VERDICT)
-            fit_shares(found.shares).write(self.root / SHARES)
+    def fit_verdict_and_shares(self, shards: list[Findings]) -> None:
+        verdicts = [entry for shard in shards for entry in shard.verdicts]
+        # Only the last pass has played these with a verdict like the new one.
+        drawn_clean = [rows for shard in shards[-self.shards:] for kind, rows in shard.verdicts
+                       if kind == "clean"]
+        weighted = [(rows, ALARM_WEIGHTS.get(kind, 1)) for kind, rows in verdicts
+                    if kind != "clean"]
+        weighted += [(rows, 1) for rows in drawn_clean[1::2]]
+        in_processes([
+            partial(write_fit, self.root / VERDICT, self.seed, fit_verdict, weighted,
+                    drawn_clean[::2], ALARM_SHARE),
+            partial(write_fit, self.root / SHARES, self.seed, fit_shares,
+                    [rows for shard in shards for rows in shard.shares])])
 
     def fit(self, names: list[str], passes: int) -> None:
-        torch.set_num_threads(1)
-        torch.manual_seed(self.seed)
+        """Each pass sees what the verdict so far brings about, its false alarms included. Without
+        one the library suspects everything and proves nothing, which is enough for a start."""
         if "proof" in names:
             self.fit_proof()
-        if "verdict" in names:
-            self.fit_verdict_and_shares(passes)
+        found: list[Findings] = []
+        for number in range(passes if "verdict" in names else 0):
+            found += self.collect(partial(self.verdict_shard, number), self.shards)
+            self.fit_verdict_and_shares(found)

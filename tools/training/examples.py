@@ -32,6 +32,7 @@ class Mix:
     # Of the damaged ones. Speech is also drawn as any other kind of recording is.
     speech: float = 0.35
     heavy_speech: float = 0.65
+    other_kinds: tuple[str, ...] = ("",)  # An empty one stands for any.
     synthetic: float = 0.11
     squarish: float = 0.04
     vowels: float = 0.05  # Of the clean ones too.
@@ -136,7 +137,8 @@ def example(dice: Dice, recordings: Recordings, mix: Mix) -> Example:
     clean = dice.chance(mix.clean)
     heavy = not clean and dice.chance(mix.heavy)
     plain = not clean and dice.chance(0.8 if heavy else 0.05)
-    kind = "speech" if not clean and dice.chance(mix.heavy_speech if heavy else mix.speech) else ""
+    is_speech = not clean and dice.chance(mix.heavy_speech if heavy else mix.speech)
+    kind = "speech" if is_speech else dice.pick(*mix.other_kinds)
     kind = "synthetic" if dice.chance(0.4 if clean else mix.synthetic) else kind
     kind = "vowels" if dice.chance(mix.vowels) else kind
     if not clean and dice.chance(mix.squarish):

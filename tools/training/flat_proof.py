@@ -3,13 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import ndimage
 
-from .alarm import fit_alarm, found_share, set_bar
-from .damage import squash_gain
+from .alarm import bar_for, fit_alarm, found_share, highest_odds
+from .damage import limited, squash_gain
 from .dice import Dice, Wave, unit
 from .examples import RATES_HZ, Mix, clean_sound, example
-from .perceptron import Committee
+from .perceptron import Perceptron, Rows
 from .recordings import Recordings
 from .stage_dump import Library
 from .streams import played_streams
@@ -40,14 +39,6 @@ def steady_pulses(dice: Dice) -> Wave:
 
 def hiss(dice: Dice) -> Wave:
     return dice.pick(dice.noise(), dice.noise(), dice.random.uniform(-1, 1, dice.frames))
-
-
-def limited(dice: Dice, x: Wave) -> Wave:
-    """By a limiter that brings each loud peak to exactly one value, and leaves it round."""
-    reach = max(int(dice.between(5e-4, 5e-3) * dice.rate_hz), 6)
-    needed = 1 / np.maximum(np.abs(x), dice.between(0.2, 0.9))
-    gain = ndimage.minimum_filter1d(needed, 2 * reach + 1)
-    return np.asarray(x * ndimage.uniform_filter1d(gain, 2 * reach + 1))
 
 
 def stored(dice: Dice, x: Wave, clean: bool) -> tuple[Wave, float]:
@@ -177,10 +168,11 @@ def collect(dice: Dice, recordings: Recordings, library: Library, count: int,
     return clean, damaged
 
 
-def fit_proof(clean: list[Wave], damaged: list[Wave]) -> Committee:
+def fit_proof(clean: list[Wave], damaged: list[Wave]) -> Perceptron:
     """A third of the clean streams are kept out of the fit, to set the bar."""
     fitted = clean[1::3] + clean[2::3]
-    model = Committee([fit_alarm(fitted, damaged, ALARM_COST, COST_CAP, JITTER, STEPS)])
-    bar = set_bar(model, clean[::3], ALARM_SHARE)
+    model = fit_alarm(fitted, damaged, ALARM_COST, COST_CAP, JITTER, STEPS)
+    bar = bar_for(highest_odds(model, Rows(clean[::3])), int(ALARM_SHARE * len(clean[::3])))
+    model.shift(-bar)
     print(f"proof: bar at {bar:.1f}, {found_share(model, damaged):.1%} of flat clipping found")
     return model

@@ -6,19 +6,19 @@ from scipy import fft
 from torch import Tensor
 
 from .dice import Wave
-from .perceptron import Committee, Perceptron, Rows, sum_by_stream
+from .perceptron import Perceptron, Rows, sum_by_stream
 from .stage_dump import Dump
 from .streams import Stream
 
 # As in lib/low_cut/ladder.h and lib/repair/mix.cpp.
 LADDER_HZ = (50, 50, 14, 14, 4, 4)
-LARGEST_SHARE = 1.25
+LARGEST_SHARE, HIDDEN = 1.25, 48
 
 PARTS = ("solver_low", "solver_high", "network")
 NOISE_FLOOR = 5e-5  # Of the audio's energy: smaller errors earn nothing more.
 UNHEARD_CHANGE = 1e-3  # The same for clean audio.
-HARM_WEIGHT = 3  # A decibel that a stream loses, against one that it gains.
-BATCH_ROWS, JITTER, STEPS = 4000, 0.1, 5000
+HARM_WEIGHT = 2  # A decibel that a stream loses, against one that it gains.
+BATCH_ROWS, JITTER, STEPS, WEIGHT_DECAY = 6000, 0.02, 14000, 0.02
 TERMS = 13  # Of a row's error: nine products of parts, three with the loss, and a constant.
 
 
@@ -61,9 +61,9 @@ def errors_db(shares: Tensor, rows: Tensor, stream: Tensor) -> Tensor:
     return 10 * torch.log10(sum_by_stream(errors, stream).clamp(min=1e-5))
 
 
-def fit_shares(streams: list[Wave]) -> Committee:
+def fit_shares(streams: list[Wave]) -> Perceptron:
     rows = Rows(streams)
-    model = Perceptron(rows.values[:, TERMS:].numpy(), len(PARTS), JITTER)
+    model = Perceptron(rows.values[:, TERMS:].numpy(), HIDDEN, len(PARTS), JITTER)
 
     def errors(values: Tensor, stream: Tensor) -> Tensor:
         return errors_db(LARGEST_SHARE * model(values[:, TERMS:]).sigmoid(), values, stream)
@@ -72,10 +72,10 @@ def fit_shares(streams: list[Wave]) -> Committee:
         drawn = errors(*rows.draw(BATCH_ROWS))
         return (drawn + (HARM_WEIGHT - 1) * drawn.clamp(min=0)).mean()
 
-    model.fit(loss, STEPS)
+    model.fit(loss, STEPS, WEIGHT_DECAY)
     values, stream = rows.all()
     alone = [errors_db(torch.tensor(shares).expand(len(values), -1), values, stream).mean()
              for shares in ([1.0, 1, 0], [0.0, 0, 1])]
     print(f"shares: gain {-errors(values, stream).mean():.2f} dB; "
           f"the solver alone {-alone[0]:.2f}, the network alone {-alone[1]:.2f}")
-    return Committee([model])
+    return model

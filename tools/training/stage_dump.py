@@ -23,7 +23,7 @@ class Dump:
     models: dict[str, Wave]  # By MODEL_COLUMNS.
     # A row for each decision: what is named here, and then the figures that it was taken on.
     proofs: Wave  # The frame, the signed level, the log-odds.
-    verdicts: Wave  # The frame, the log-odds, the certainty.
+    verdicts: Wave  # The end of the look, and the log-odds.
     mixes: Wave  # The first frame and the end.
     mix_low_cuts: Wave  # For each mix, the weights of the ladder.
 
@@ -56,6 +56,6 @@ class Library:
             dict(zip(FRAME_COLUMNS, self.series("frames", len(FRAME_COLUMNS))[:len(audio)].T)),
             dict(zip(MODEL_COLUMNS, self.series("models", len(MODEL_COLUMNS)).T)),
             self.series("proofs", 3 + self.figures["proof"]),
-            self.series("verdicts", 3 + self.figures["verdict"]),
+            self.series("verdicts", 2 + self.figures["verdict"]),
             self.series("mixes", 2 + self.figures["shares"]),
             self.series("mix_low_cuts", RUNGS))

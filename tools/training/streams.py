@@ -1,22 +1,24 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Streams of some seconds, in which the damage may come and go, for fitting the decisions."""
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .coding import through_codec
-from .damage import clip, squash_gain
+from .damage import clip, cut_low, limited, squash_gain
 from .dice import Dice, Wave, unit
 from .examples import RATES_HZ, Example, Mix, clean_sound, draw_group
 from .recordings import Recordings
-from .synthesiser import bass, driven, squarish, synthesise
+from .stage_dump import Library
+from .synthesiser import bass, driven, notes, squarish, synthesise, vowels
 
 PART_SECONDS = (0.7, 2, 2, 2, 4)
 GROUP = 40
 SHORT_SECONDS = 2
 PLAYED_SECONDS, FLAT_SECONDS = 12, (0.8, 0.8, 0.8, 3)
-GOOD_LEFT_SHARE, FAIR_LEFT_SHARE = 0.25, 0.45  # Of the loss, after a repair.
+MEDLEY_SOUNDS = 10
+GOOD_LEFT_SHARE = 0.15  # Of the loss, after a repair.
 LOOKAHEADS_MS = (64, 64, 64, 64, 64, 10, 10, 10, 200)
 
 
@@ -27,6 +29,19 @@ class Stream:
     lost: Wave
     parts: list[tuple[int, bool | None]]  # The end of each, and is_rough().
     lookahead_ms: int
+
+
+def clean_stream(dice: Dice, x: Wave) -> Stream:
+    """In 16 bits, at any usual level."""
+    audio = (np.round(x * dice.between(3000, 30000)) / 32768).astype(np.float32)
+    return Stream(dice.rate_hz, audio, np.zeros_like(audio), [(len(x), False)],
+                  dice.pick(*LOOKAHEADS_MS))
+
+
+def damaged_stream(dice: Dice, x: Wave, audio: Wave, rough: bool | None) -> Stream:
+    lookahead_ms = dice.pick(*LOOKAHEADS_MS, *(() if rough else (400, 400)))
+    return Stream(dice.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
+                  [(len(x), rough)], lookahead_ms)
 
 
 def is_rough(audio: Wave, lost: Wave) -> bool | None:
@@ -48,15 +63,17 @@ def joined(dice: Dice, examples: list[Example]) -> Stream:
 
 
 def drawn_streams(dice: Dice, recordings: Recordings, groups: int, mix: Mix,
-                  count: int = GROUP, seconds: float = 0) -> list[Stream]:
+                  count: int = GROUP, seconds: float = 0,
+                  parts: tuple[int, ...] = (1,)) -> list[Stream]:
+    """Each stream joins as many examples as a pick from `parts` says."""
     streams = []
     for _ in range(groups):
         own = dice.at(dice.pick(*RATES_HZ), seconds or dice.pick(*PART_SECONDS))
         examples = draw_group(own, recordings, mix, count)
         while examples:
-            parts = 1 if mix.clean == 1 else dice.pick(1, 1, 1, 2, 2, 3)
-            streams.append(joined(own, examples[:parts]))
-            del examples[:parts]
+            taken = dice.pick(*parts)
+            streams.append(joined(own, examples[:taken]))
+            del examples[:taken]
     return streams
 
 
@@ -64,16 +81,47 @@ def played_streams(dice: Dice, recordings: Recordings, count: int) -> list[Strea
     """Clean recordings for longer, as they are or as a broadcaster would send them."""
     streams = []
     for _ in range(count):
-        kind = dice.pick("music", "music", "")
+        kind = dice.pick("music", "music", "speech", "speech", "effects")
         own = dice.at(recordings.pool(dice, kind).rate_hz, PLAYED_SECONDS)
         x = recordings.draw(own, kind)
         if dice.chance(0.3):
             x = unit(x * squash_gain(own, x))
         if dice.chance(0.06) and own.rate_hz in RATES_HZ:
             x = through_codec(own, 0.8 * x)
-        audio = (np.round(x * dice.between(3000, 30000)) / 32768).astype(np.float32)
-        streams.append(Stream(own.rate_hz, audio, np.broadcast_to(np.float32(0), len(audio)),
-                              [(len(audio), False)], dice.pick(*LOOKAHEADS_MS)))
+        streams.append(clean_stream(own, x))
+    return streams
+
+
+def limited_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Clean, though every loud peak ends at one height."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ, 48000, 48000), SHORT_SECONDS)
+        x = recordings.draw(own, dice.pick("speech", "speech", "speech", ""))
+        x = limited(own, x) if dice.chance(0.6) else x * squash_gain(own, x)
+        streams.append(clean_stream(own, unit(x)))
+    return streams
+
+
+def medley_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Many short clean sounds, most with the same peak, as a game or a playlist has them. Some
+    follow rough clipping, whose verdict must not carry over."""
+    streams = []
+    for _ in range(count):
+        rate_hz, kind = dice.pick(*RATES_HZ), dice.pick("effects", "effects", "speech", "", "music")
+        stream = clean_stream(dice.at(rate_hz, 0), np.concatenate([
+            np.pad(recordings.draw(dice.at(rate_hz, dice.between(0.3, 3)), kind)
+                   * dice.pick(1, 1, dice.between(0.2, 1)), (0, int(dice.evenly(0, 0.4) * rate_hz)))
+            for _ in range(MEDLEY_SOUNDS)]))
+        if dice.chance(0.5):
+            own = dice.at(rate_hz, 1)
+            x = recordings.draw(own, "speech") * dice.between(0.3, 2.5)
+            level = np.abs(x).max() * dice.between(0.15, 0.4)
+            audio = x.clip(-level, level) + 0.005 * level * own.noise()
+            stream.parts = [(len(x), True), (len(x) + len(stream.audio), False)]
+            stream.audio = np.append(audio, stream.audio).astype(np.float32)
+            stream.lost = np.append(x - audio, stream.lost).astype(np.float32)
+        streams.append(stream)
     return streams
 
 
@@ -88,8 +136,33 @@ def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]
         level = dice.pick(np.quantile(np.abs(x), dice.evenly(0.1, 0.75)) + 0.005,
                           dice.evenly(0.2, 1.1))
         audio = x.clip(-level * dice.pick(1, 1, 1, dice.between(1, 5)), level)
-        streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
-                              [(len(x), False)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
+        streams.append(damaged_stream(own, x, audio, False))
+    return streams
+
+
+def light_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """A few flat tops, or those of one side, and in some a faint hiss. Only with that hiss are they
+    the verdict's business."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ, 48000, 48000), 1)
+        x = clean_sound(own, recordings, dice.pick("speech", "speech", "vowels", "music"), False)
+        level = np.quantile(np.abs(x), 1 - dice.between(5e-4, 0.3)) + 1e-3
+        audio = x.clip(dice.pick(-level, -level, -1), level)
+        if rough := dice.chance(0.3):
+            audio = audio + level * dice.between(5e-4, 0.02) * own.noise()
+        streams.append(damaged_stream(own, x, audio, rough))
+    return streams
+
+
+def heavy_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Speech of which little but the zero crossings is left."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ), min(FLAT_SECONDS))
+        x = recordings.draw(own, "speech")
+        level = dice.between(0.01, 0.2)
+        streams.append(damaged_stream(own, x, x.clip(-level, level), False))
     return streams
 
 
@@ -99,9 +172,8 @@ def tone_streams(dice: Dice, count: int) -> list[Stream]:
     for _ in range(count):
         own = dice.at(dice.pick(*RATES_HZ), min(FLAT_SECONDS) / 2)
         x = squarish(own) + dice.between(1e-4, 0.02) * own.noise()
-        audio = x.clip(-(level := dice.evenly(0.2, 0.85)), level)
-        streams.append(Stream(own.rate_hz, audio.astype(np.float32), (x - audio).astype(np.float32),
-                              [(len(x), None)], dice.pick(*LOOKAHEADS_MS, 400, 400)))
+        level = dice.evenly(0.2, 0.85)
+        streams.append(damaged_stream(own, x, x.clip(-level, level), None))
     return streams
 
 
@@ -113,9 +185,7 @@ def synthesised_streams(dice: Dice, count: int) -> list[Stream]:
         x = dice.pick(bass, driven, lambda one: synthesise(one, True))(own)
         if dice.chance(0.6):
             x = own.low_cut(x, dice.pick(1, 1, 2), dice.between(5, 200))
-        audio = (np.round(unit(x) * dice.between(3000, 30000)) / 32768).astype(np.float32)
-        streams.append(Stream(own.rate_hz, audio, np.zeros_like(audio), [(len(audio), False)],
-                              dice.pick(*LOOKAHEADS_MS)))
+        streams.append(clean_stream(own, unit(x)))
     return streams
 
 
@@ -125,10 +195,48 @@ def saturated_streams(dice: Dice, recordings: Recordings, count: int) -> list[St
     for _ in range(count):
         own = dice.at(dice.pick(*RATES_HZ), SHORT_SECONDS)
         x = recordings.draw(own, dice.pick("speech", "music", "instruments"))
-        lost = clip(own, x, dice.between(0.12, 0.6), soft=True, plain=True)[0].astype(np.float32)
-        streams.append(Stream(own.rate_hz, (x - lost).astype(np.float32), lost, [(len(x), True)],
-                              dice.pick(*LOOKAHEADS_MS)))
+        lost = clip(own, x, dice.between(0.12, 0.6), soft=True, plain=True)[0]
+        streams.append(damaged_stream(own, x, x - lost, True))
     return streams
+
+
+def lead_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Rough clipping of music, and then of a squarish note in it, which looks far deeper cut than
+    it is. It teaches the shares caution and tells the verdict nothing."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(*RATES_HZ), 1)
+        lead = unit(np.tanh(dice.pick(0.1, dice.between(1, 10)) * unit(notes(own, 60, 2000))))
+        music = recordings.draw(own, "music")
+        x = np.where(own.seconds() < 0.6, 2 * music, lead + dice.between(0.05, 0.6) * music) / 2
+        level = dice.between(0.2, 0.45)
+        audio = x.clip(-level, level) + dice.between(2e-4, 0.02) * own.noise()
+        streams.append(damaged_stream(own, x, audio, None))
+    return streams
+
+
+def call_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """A voice that overdrives a telephone or a headset, whose low cut comes afterwards."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(8000, 8000, 16000, 16000, 48000), SHORT_SECONDS)
+        is_vowels = dice.chance(0.1)
+        x = unit(vowels(own)) if is_vowels else recordings.draw(own, dice.pick(*4 * ["speech"], ""))
+        level = dice.pick(dice.between(0.15, 0.6), dice.between(0.04, 0.6))
+        x, audio = cut_low(own, np.array([x, x.clip(-level, level)]), False, telephone_share=0.5)
+        streams.append(damaged_stream(own, x, audio + dice.between(1e-5, 1e-3) * own.noise(), True))
+    return streams
+
+
+def coded_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """A few tops cut off, and then only a codec, which leaves them nearly flat."""
+    own = dice.at(dice.pick(32000, 44100, 44100, 48000, 48000), SHORT_SECONDS)
+    sounds = [dice.between(0.2, 0.9) * recordings.draw(own, dice.pick("speech", "speech", "music"))
+              for _ in range(count)]
+    levels = [np.quantile(np.abs(x), 1 - dice.between(3e-4, 0.02)) for x in sounds]
+    coded = through_codec(own, np.concatenate([x.clip(-y, y) for x, y in zip(sounds, levels)]))
+    return [damaged_stream(own, audio + x - x.clip(-level, level), audio, True)
+            for x, level, audio in zip(sounds, levels, coded.reshape(count, -1))]
 
 
 def electronic_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
@@ -151,17 +259,17 @@ def whole_recordings(recordings: Recordings, shard: int, shards: int) -> Iterato
                      LOOKAHEADS_MS[index // shards % len(LOOKAHEADS_MS)])
 
 
-def repaired_once(stream: Stream, output: Wave, repair: Callable[[Wave], Wave]) -> Stream | None:
-    """What the library made of a stream. It counts as clean if the repair is good, or fair and
-    harmed by a second `repair`. Otherwise it tells the verdict nothing."""
+def repaired_once(stream: Stream, output: Wave, library: Library) -> Stream | None:
+    """What the library made of a stream. It counts as clean if the repair is good, or if a second
+    pass harms it. Otherwise it tells the verdict nothing."""
     def energy(x: Wave) -> float:
         return float(x @ x)
 
     left = stream.lost - (output - stream.audio)
     if len(stream.parts) > 1 or np.array_equal(output, stream.audio):
         return None
-    left_share = energy(left) / (energy(stream.lost) + 1e-20)
-    is_clean = left_share < GOOD_LEFT_SHARE or (
-        left_share < FAIR_LEFT_SHARE and energy(left - (repair(output) - output)) > energy(left))
+    again = library.run(output, stream.rate_hz, f"lookahead={stream.lookahead_ms}").output
+    is_clean = (energy(left) < GOOD_LEFT_SHARE * energy(stream.lost)
+                or energy(left - (again - output)) > energy(left))
     return replace(stream, audio=output, lost=left,
                    parts=[(len(output), False if is_clean else None)])

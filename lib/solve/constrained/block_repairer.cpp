@@ -50,8 +50,9 @@ constexpr double kMostBriefWeight = 100;
 constexpr float kMostUnexplained = 0.7F;
 constexpr float kEvenUnexplained = 0.8F;
 constexpr float kUnexplainedPower = 2;
-// Under this, the partner knows more than the network can guess.
+// Under this, the partner knows more than the network can guess, unless it has lost about as much.
 constexpr float kTellingUnexplained = 0.1F;
+constexpr double kTellingLostRatio = 0.5;
 // Under this, as from a safety track, its prediction is a better start than the estimate.
 constexpr float kExactUnexplained = 0.01F;
 constexpr float kMostJointWeight = 1e7F;
@@ -180,7 +181,8 @@ bool BlockRepairer::RepairWith(Partner partner, const BlockJob& job, const Chann
   if (!Unwindow(shape)) return false;
 
   channel.solution.trust.partnered_end = job.end();
-  if (unexplained < kTellingUnexplained)
+  if (unexplained < kTellingUnexplained &&
+      job.LostShare(*partner.channel) < kTellingLostRatio * lost_share_)
     channel.solution.trust.certain_end = std::max(channel.solution.trust.certain_end, job.end());
 
   // Weights add as the inverses of variances do.

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <utility>
 
 #include "core/fitted_model.h"
 #include "core/linear_predictor.h"
@@ -32,17 +34,28 @@ TEST(LinearPredictor, FindsTheTapsOfAResonanceAndLeavesItsExcitation) {
   EXPECT_GT(SnrDb(std::span(excitation).last(errors.size()), errors), 15);
 }
 
-TEST(FittedModel, ReadsARowForEachInputAndThenTheBiases) {
-  using Model = FittedModel<2, 1>;
-  constexpr std::size_t kHidden = Model::kHidden;
-  Model model{};
-  model.weights[kHidden + 3] = 2;                        // From the second input to unit 3,
-  model.weights[2 * kHidden + 3] = 1;                    // which has this bias,
-  model.weights[3 * kHidden + 3 * kHidden + 5] = 4;      // on to unit 5 of the next layer,
-  model.weights[Model::kWeights - 1 - kHidden + 5] = 8;  // and to the output.
+TEST(Perceptron, ReadsARowForEachInputAndThenTheBiases) {
+  constexpr std::size_t kHidden = 8;
+  Perceptron<2, kHidden, 1> model{};
+  model.weights[kHidden + 3] = 2;                             // From the second input to unit 3,
+  model.weights[2 * kHidden + 3] = 1;                         // which has this bias,
+  model.weights[3 * kHidden + 3 * kHidden + 5] = 4;           // on to unit 5 of the next layer,
+  model.weights[model.weights.size() - 1 - kHidden + 5] = 8;  // and to the output.
   model.weights.back() = -1;
   // The units give 3 / (1 + 3), and then the same again.
   EXPECT_FLOAT_EQ(model({7, 1})[0], 5);
+}
+
+// The expected values are those of tools/training/recurrent.py with the same weights.
+TEST(RecurrentModel, RemembersAsPyTorchDoes) {
+  RecurrentModel<1, 2> model{};
+  for (std::size_t i = 0; i < model.weights.size(); ++i)
+    model.weights[i] = 2 * std::sin(static_cast<float>(i * i));
+  std::array<float, 2> memory{};
+  for (const auto& [input, expected] :
+       {std::pair{1.0F, 0.07864}, {-2.0F, 0.06893}, {-2.0F, 0.06212}, {1.0F, 0.05692}}) {
+    EXPECT_NEAR(model({input}, memory), expected, 1e-4);
+  }
 }
 
 TEST(Resampler, GivesTheSameToneAtAnyPairOfRates) {

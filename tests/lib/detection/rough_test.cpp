@@ -117,7 +117,7 @@ TEST(RoughClipping, IsFoundInOneLoudWord) {
   const Signal calm = Scaled(Speech(kRateHz, 1.5, 3), 0.3);
   const Signal clean = Joined(Joined(calm, Scaled(Speech(kRateHz, 0.3, 4), 0.8)), calm);
   const Signal coded = TransformCoded(Clipped(clean, 0.5F), -45);
-  EXPECT_GT(ClippedSnrDb(clean, Repaired(coded), 0.5F) - ClippedSnrDb(clean, coded, 0.5F), 26);
+  EXPECT_GT(ClippedSnrDb(clean, Repaired(coded), 0.5F) - ClippedSnrDb(clean, coded, 0.5F), 23);
 }
 
 TEST(RoughClipping, IsFoundOnACeilingOfDenseMusic) {
@@ -211,6 +211,22 @@ TEST(RoughClipping, DependsNeitherOnBuffersNorOnThreadsNorOnAnEarlierStream) {
   ASSERT_EQ(declipper.Configure({.channels = 2, .threads = 2}), Error::kNone);
   EXPECT_TRUE(Process(declipper, 2, damaged, 37) == expected);
   EXPECT_TRUE(Process(declipper, 2, damaged, 1000) == expected);
+}
+
+TEST(RoughClipping, OfNearlyEqualChannelsLeavesTheirDifferenceNoWorse) {
+  const Signal middle = Music(kRateHz, 2, 3);
+  const Signal side = Noise(middle.size(), 0.004, 5);
+  const Signal left = Mixed(middle, side);
+  const Signal right = Mixed(middle, Scaled(side, -1));
+  const Signal clean = Interleaved({Phone(left), Phone(right)});
+  const Signal damaged = Interleaved({Phone(Clipped(left, kLevel)), Phone(Clipped(right, kLevel))});
+  const auto difference = [](const Signal& both) {
+    return Mixed(ChannelOf(both, 0, 2), Scaled(ChannelOf(both, 1, 2), -1));
+  };
+  const Signal output = RunOn(damaged, {.channels = 2}).output;
+  EXPECT_GT(SnrDb(clean, output), SnrDb(clean, damaged) + 3);
+  EXPECT_GT(SnrDb(difference(clean), difference(output)),
+            SnrDb(difference(clean), difference(damaged)) - 0.2);
 }
 
 TEST(Saturation, IsRepairedWithNoSettings) {

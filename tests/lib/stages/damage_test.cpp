@@ -38,6 +38,11 @@ TEST(ClearingMeter, IsPositiveForATrueRepairAndNegativeForAFalseOne) {
   EXPECT_GT(clearing(clipped, tone), 1);
   EXPECT_LT(clearing(tone, clipped), -0.7);
   EXPECT_NEAR(clearing(tone, tone), 0, 1e-3);
+  // One figure that is not finite would stay in the verdict's memory.
+  Signal click_at_the_edge(tone.size());
+  click_at_the_edge[0] = 1;
+  for (const Signal& before : {Scaled(tone, 1e-25), click_at_the_edge})
+    EXPECT_TRUE(std::isfinite(clearing(before, Scaled(Noise(tone.size(), 1, 1), 20))));
 }
 
 // By how many deviations the clearest pile stands out, and the logarithm of what lies above it.
@@ -62,6 +67,34 @@ TEST(Ceiling, ShowsAPileUnderNoiseAtAnyLevelAndForgetsIt) {
     EXPECT_LT(above, -3);
     EXPECT_LT(PileOf(Scaled(Music(kRateHz, 40, 3), 0.8 * gain), ceiling).first, 1);
   }
+}
+
+TEST(Flatness, TellsACutTopUnderNoiseFromARoundOne) {
+  for (const double frequency_hz : {60, 200, 700}) {
+    const Signal tone = Sine(kRateHz, 0.018, frequency_hz, 1);
+    const Signal noise = Noise(tone.size(), 0.001, 1);
+    for (const float sign : {1.0F, -1.0F}) {
+      EXPECT_LT(Flatness(Mixed(tone, noise), sign).coarse, 0.36) << frequency_hz;
+      EXPECT_GT(Flatness(Mixed(Clipped(tone, 0.85F), noise), sign).coarse, 0.6) << frequency_hz;
+    }
+  }
+}
+
+TEST(SearchBudget, KeepsFlatClippingApartAndForgivesDeepDebtAfterAPause) {
+  Unwrapped audio(1);
+  SearchBudget budget;
+  const auto spent_after = [&](float ticks, float peak, bool has_plateaus) {
+    audio.newest = {-peak, peak};
+    audio.recent_peak = peak;
+    budget.Earn(ticks, audio, has_plateaus);
+    return budget.spent();
+  };
+  spent_after(10, 0.8F, true);
+  budget.Spend(10000);
+  EXPECT_EQ(spent_after(10, 0.8F, false), 0);
+  EXPECT_GT(spent_after(1000, 0.8F, true), SearchBudget::kDeepDebt);
+  spent_after(10, 0.001F, false);
+  EXPECT_EQ(spent_after(10, 0.8F, true), 0);
 }
 
 // The model as it stands when the verdict is surest.
