@@ -226,7 +226,7 @@ void Engine::RunNetworks(const Step& step) {
     const Waveform& waveform = channel.low_cut.waveform();
     const NetworkStage::Demand demand{
         IsAutomatic() ? kSearchByVerdict[static_cast<std::size_t>(model.verdict)] : Search::kNone,
-        UsesNetworkValues(), model.IsTouchedBy(waveform.newest)};
+        UsesNetworkValues(), model.IsTouchedBy(waveform.newest), model.IsClearOf(waveform.newest)};
     if (channel.network.Listen(channel.unwrap.unwrapped(), waveform,
                                channel.plateau.plateaus().marks, step, demand)) {
       waking_channels_.push_back(&channel);

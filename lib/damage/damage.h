@@ -36,6 +36,16 @@ struct DamageModel {
                2 * sides[side].Margin();
   }
 
+  // Whether it stays well under each level that has cut something off.
+  [[nodiscard]] bool IsClearOf(const Extremes& extremes) const {
+    constexpr float kClearShare = 0.9F;
+    const auto is_clear = [&](std::size_t side) {
+      return !IsHurt(side) || extremes.Towards(SignOfSide(side)) <=
+                                  sides[side].level() * (kClearShare - sides[side].spread());
+    };
+    return is_clear(0) && is_clear(1);
+  }
+
   std::array<ClipLevel, 2> sides;
   std::array<Curve, 2> curves;
   float curve_nats = 0;  // By how much they make each sample likelier.

@@ -27,7 +27,7 @@ constexpr Tick kGateBatchTicks = 32;
 constexpr Tick kWarmUpTicks = 16;
 // The larger network runs this long before and after a tick that the gate suspects.
 constexpr Tick kLeadTicks = 8;
-constexpr Tick kTrailTicks = 16;
+constexpr Tick kTrailTicks = 8;
 // The decoder looks further ahead than this, but little changes after it.
 constexpr Tick kRevisedTicks = 5;
 // While only the verdict waits, the decoder runs no more often than this.
@@ -86,7 +86,7 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
   } else if (is_heard) {
     AskGate(waveform, before,
             demand.search == Search::kProven
-                ? kProvenGateOdds
+                ? (demand.is_clear ? kSpentGateOdds : kProvenGateOdds)
                 : std::lerp(kFreshGateOdds, kSpentGateOdds, std::min(spent, 1.0F)));
   }
 

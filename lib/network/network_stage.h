@@ -31,6 +31,7 @@ class NetworkStage {
     Search search = Search::kRoutine;
     bool helps_solver = true;  // With heavy flat clipping.
     bool is_on_level = false;  // The audio touches a level that is known, so the gate is not asked.
+    bool is_clear = false;     // It stays well under the levels, so only plain clipping counts.
   };
 
   NetworkStage(const NetRate& rate, Frame kept_frames);

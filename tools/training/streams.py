@@ -18,6 +18,7 @@ GROUP = 40
 SHORT_SECONDS = 2
 PLAYED_SECONDS, FLAT_SECONDS = 12, (0.8, 0.8, 0.8, 3)
 MEDLEY_SOUNDS = 10
+OTHER_PHASES = 5
 GOOD_LEFT_SHARE = 0.15  # Of the loss, after a repair.
 LOOKAHEADS_MS = (64, 64, 64, 64, 64, 10, 10, 10, 200)
 
@@ -93,13 +94,15 @@ def played_streams(dice: Dice, recordings: Recordings, count: int) -> list[Strea
 
 
 def limited_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
-    """Clean, though every loud peak ends at one height."""
+    """Clean, though every loud peak ends at one height. Few voices have broad tops as well, so
+    each is heard with several phases, and the one with the broadest is kept."""
     streams = []
     for _ in range(count):
         own = dice.at(dice.pick(*RATES_HZ, 48000, 48000), SHORT_SECONDS)
         x = recordings.draw(own, dice.pick("speech", "speech", "speech", ""))
-        x = limited(own, x) if dice.chance(0.6) else x * squash_gain(own, x)
-        streams.append(clean_stream(own, unit(x)))
+        takes = [unit(limited(own, take) if dice.chance(0.6) else take * squash_gain(own, take))
+                 for take in (x, *(own.all_pass(x) for _ in range(OTHER_PHASES)))]
+        streams.append(clean_stream(own, max(takes, key=lambda take: np.sum(abs(take) > 0.95))))
     return streams
 
 
