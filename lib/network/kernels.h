@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-// The arithmetic of the networks, dispatched on the CPU at run time.
+// The arithmetic around the layers of the networks, dispatched on the CPU at run time.
 #pragma once
 
 #include <array>
@@ -8,9 +8,6 @@
 #include "network/layers.h"
 
 namespace fsedeclip {
-
-// Writes `rows` rows. `input` points at the row of the first, and is read as far as the taps reach.
-void Convolve(const Layer& layer, const Activation* input, std::size_t rows, Activation* output);
 
 // output = first + second, saturated. `count` is a multiple of kColumns.
 void AddActivations(const Activation* first, const Activation* second, std::size_t count,

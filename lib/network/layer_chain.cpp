@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "network/kernels.h"
+#include "network/convolution.h"
 
 namespace fsedeclip {
 
@@ -20,6 +20,7 @@ LayerChain::LayerChain(std::span<const Layer> layers, Frame tick_inputs, Tick ke
     tick_values = tick_values * reader.outputs / reader.inputs;
   }
   Restart(0);
+  PrepareToConvolve();
 }
 
 void LayerChain::Restart(Tick origin) {

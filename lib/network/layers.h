@@ -30,8 +30,8 @@ inline constexpr float kWeightUnit = 8192;
 inline constexpr int kFeatures = 8;  // Of each sample.
 inline constexpr int kFine = 48;     // Channels, for one row.
 inline constexpr int kWide = 96;     // Channels, for one tick or four.
-inline constexpr int kGate = 32;     // Channels; the gate's own 24, and padding.
-inline constexpr int kColumns = 16;  // Outputs are padded to a multiple of this.
+inline constexpr int kGate = 24;     // Channels, in the gate.
+inline constexpr int kColumns = 16;  // Outputs in a group. The last may be half used.
 
 // A convolution over time. It reads its input in rows of `inputs` values, however it was written.
 struct Layer {
@@ -47,11 +47,15 @@ struct Layer {
   [[nodiscard]] constexpr std::size_t group_outputs() const {
     return kind == Kind::kGated ? kColumns / 2 : kColumns;
   }
+  [[nodiscard]] constexpr std::size_t groups() const { return (sums() + kColumns - 1) / kColumns; }
+  [[nodiscard]] constexpr std::size_t tap_weights() const { return inputs * kColumns; }
   [[nodiscard]] constexpr std::size_t group_weights() const {
-    return (taps * inputs + 1) * kColumns;
+    return taps * tap_weights() + kColumns;
   }
-  [[nodiscard]] constexpr std::size_t weight_count() const {
-    return sums() / kColumns * group_weights();
+  [[nodiscard]] constexpr std::size_t weight_count() const { return groups() * group_weights(); }
+  // Sums over three taps, with which Convolve() saves a third of its work.
+  [[nodiscard]] constexpr std::size_t summed_weight_count() const {
+    return taps == 3 && inputs <= kWide ? 2 * groups() * tap_weights() : 0;
   }
   [[nodiscard]] constexpr int last_tap() const { return first_tap + (taps - 1) * spacing; }
 
@@ -63,6 +67,7 @@ struct Layer {
   int spacing = 1;
   bool is_residual = false;  // Its input is added to its output.
   std::size_t offset = 0;    // In the weights.
+  std::size_t summed_offset = 0;
 };
 
 inline constexpr auto kLayers = [] {
@@ -76,7 +81,7 @@ inline constexpr auto kLayers = [] {
       Layer{kLeaky, 2 * kGate, kGate, 2, -1},
       residual(kLeaky, kGate, -2, 1),
       residual(kLeaky, kGate, -6, 3),
-      Layer{kLinear, kGate, kColumns},
+      Layer{kLinear, kGate, kColumns / 2},
       // The encoder.
       Layer{kLeaky, 4 * kFeatures, kFine, 3, -2},
       residual(kLeaky, kFine, -2, 1),
@@ -100,10 +105,13 @@ inline constexpr auto kLayers = [] {
   };
   for (std::size_t i = 1; i < layers.size(); ++i) {
     layers[i].offset = layers[i - 1].offset + layers[i - 1].weight_count();
+    layers[i].summed_offset = layers[i - 1].summed_offset + layers[i - 1].summed_weight_count();
   }
   return layers;
 }();
 inline constexpr std::size_t kWeightCount = kLayers.back().offset + kLayers.back().weight_count();
+inline constexpr std::size_t kSummedWeightCount =
+    kLayers.back().summed_offset + kLayers.back().summed_weight_count();
 
 inline constexpr std::span<const Layer> kGateLayers{kLayers.data(), 5};
 inline constexpr std::span<const Layer> kEncoderLayers{kLayers.data() + 5, 11};

@@ -9,6 +9,7 @@ core_sources += configure_file(
   },
 )
 core_sources += files(
+  'convolution.cpp',
   'declip_net.cpp',
   'kernels.cpp',
   'layer_chain.cpp',

@@ -10,10 +10,10 @@ from torch.nn import functional
 
 from .hearing import RATE_HZ
 from .layers import Layer
-from .model import FEATURES, GATE, LONG_TICKS, ROW, TICK, WIDE, Networks, features, held_peaks
+from .model import FEATURES, LONG_TICKS, ROW, TICK, WIDE, Networks, features, held_peaks
 
 # As in lib/network/layers.h.
-COLUMNS, PADDED_GATE = 16, 32
+COLUMNS = 16
 WEIGHT_UNIT, ACTIVATION_UNIT = 8192, 1024
 REFERENCE_TICKS = 80
 
@@ -23,9 +23,6 @@ def arranged(networks: Networks, layer: Layer) -> tuple[Tensor, Tensor]:
     weight, bias = layer.weight, layer.bias
     if layer in (networks.gate.first, networks.declip.first):  # A row goes feature by feature.
         weight = weight.reshape(len(weight), -1, ROW, FEATURES).transpose(2, 3).flatten(1)
-    elif layer in networks.gate.modules():
-        weight = functional.pad(weight.reshape(len(weight), -1, GATE), (0, PADDED_GATE - GATE))
-        weight = weight.flatten(1)
     if len(layer.offsets) > 1 and len(bias) == 2 * WIDE:  # Each half of a group gates the other.
         order = torch.arange(2 * WIDE).reshape(2, -1, COLUMNS // 2).transpose(0, 1).flatten()
         weight, bias = weight[order], bias[order]
@@ -62,7 +59,10 @@ def read_weights(path: Path) -> Networks:
 def write_weights(networks: Networks, path: Path) -> None:
     """As little-endian integers of 16 bits."""
     values = packed(networks).detach().round()
-    if values.abs().max() > 32767:
+    # The library also holds the sum over three taps, with either sign.
+    sums = [layer.weight.detach().unflatten(1, (3, -1)).abs().sum(1).max()
+            for layer in networks.modules() if isinstance(layer, Layer) and len(layer.offsets) == 3]
+    if values.abs().max() > 32767 or WEIGHT_UNIT * max(map(float, sums)) > 32765:
         raise SystemExit("A weight is too large for 16 bits.")
     path.write_bytes(values.numpy().astype("<i2").tobytes())
     path.with_suffix(".sha256").write_text(hashlib.sha256(path.read_bytes()).hexdigest() + "\n")
