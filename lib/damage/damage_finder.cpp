@@ -129,11 +129,13 @@ void DamageFinder::Decide(float sensitivity) {
   *next++ = now_ < confirmed_end_ ? std::log(1 + low_cut_.corner_hz / 10) : 0;
   for (const std::size_t side : {model_.leading_side(), 1 - model_.leading_side()})
     next = std::ranges::copy(curve_fits_[side].Figures(), next).out;
-  model_.log_odds = kVerdict(figures_, memory_) + kOddsPerSensitivity * (sensitivity - 0.5F);
+  const float fitted_odds = kVerdict(figures_, memory_);
+  model_.log_odds = fitted_odds + kOddsPerSensitivity * (sensitivity - 0.5F);
   if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : 0)) {
     model_.verdict = Verdict::kProven;
   } else {
-    model_.verdict = model_.log_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
+    // Suspicion decides what is heard next. Were it moved too, a lower bar could lose a proof.
+    model_.verdict = fitted_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
   }
 }
 

@@ -59,11 +59,23 @@ TEST(Threshold, ForTheLowerSideLeavesTheUpperOneAutomatic) {
   EXPECT_EQ(std::ranges::min(output), -0.3F);
 }
 
-TEST(Sensitivity, LowersTheEvidenceThatIsNeeded) {
-  const Signal clipped = Clipped(Speech(kRateHz, 1, 2), 0.7F);
-  const Signal noisy = Mixed(clipped, Noise(clipped.size(), 0.008, 3));
-  EXPECT_GT(CountChanged(noisy, Repaired(noisy, {.sensitivity = 0.7})),
-            CountChanged(noisy, Repaired(noisy, {.sensitivity = 0})));
+TEST(Sensitivity, LowersTheEvidenceThatIsNeededAndLosesNoFind) {
+  const auto voices_found = [](double sensitivity) {
+    std::vector<int> seeds;
+    for (int seed = 1; seed <= 16; ++seed) {
+      const Signal faint = Clipped(Speech(kRateHz, 1, seed), 0.85F);
+      const Signal noisy = Mixed(faint, Noise(faint.size(), 0.015, 3));
+      if (Repaired(noisy, {.sensitivity = sensitivity}) != noisy) seeds.push_back(seed);
+    }
+    return seeds;
+  };
+  std::vector<int> before = voices_found(0);
+  for (const double sensitivity : {0.5, 1.0}) {
+    const std::vector<int> found = voices_found(sensitivity);
+    EXPECT_THAT(found, testing::IsSupersetOf(before)) << sensitivity;
+    EXPECT_GT(found.size(), before.size()) << sensitivity;
+    before = found;
+  }
 }
 
 TEST(Sensitivity, AtItsHighestStillSparesTonesAndSquareWaves) {
