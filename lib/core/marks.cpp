@@ -31,6 +31,7 @@ Frame Skip(const RingBuffer<Mark>& marks, Mark mark, Frame begin, Frame end) {
 }  // namespace
 
 void Marks::Set(Frame begin, Frame end, Mark mark) {
+  if (mark == Mark::kValid) end = std::min(end, marked_end_);
   if (begin >= end) return;
   std::ranges::fill(marks_.Span(begin, end), mark);
   if (mark != Mark::kValid) marked_end_ = std::max(marked_end_, end);

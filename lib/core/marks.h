@@ -45,7 +45,7 @@ class Marks {
  public:
   explicit Marks(Frame kept_frames) : marks_(kept_frames) {}
 
-  void Extend(Frame frames) { marks_.ExtendWith(frames, Mark::kValid); }
+  void Extend(Frame frames) { marks_.ExtendWith(frames, Mark::kValid, marked_end_); }
   void Set(Frame begin, Frame end, Mark mark);
   void Set(Frame frame, Mark mark) {
     marks_[frame] = mark;
@@ -54,6 +54,7 @@ class Marks {
 
   Mark operator[](Frame frame) const { return marks_[frame]; }
   [[nodiscard]] const RingBuffer<Mark>& ring() const { return marks_; }
+  [[nodiscard]] Frame marked_end() const { return marked_end_; }
   // The first frame in [begin, end) whose mark is not kValid, or `end`.
   [[nodiscard]] Frame NextMarked(Frame begin, Frame end) const;
   [[nodiscard]] bool Any(Frame begin, Frame end) const { return NextMarked(begin, end) < end; }

@@ -36,6 +36,11 @@ class RingBuffer {
   }
 
   void ExtendWith(Frame frames, T value) { std::ranges::fill(Extend(frames), value); }
+  // For a ring that has held only `value` since `same_begin`. Once that is all, it need not move.
+  void ExtendWith(Frame frames, T value, Frame same_begin) {
+    if (same_begin <= end_ - kept_frames_) return SkipTo(end_ + frames);
+    ExtendWith(frames, value);
+  }
 
   // Moves on without writing. What is kept is then stale, until the caller has replaced it.
   void SkipTo(Frame end) {

@@ -31,7 +31,7 @@ void DamageStage::Run(const Records& records, const Step& step,
                       const DamageFinder::Context* context) {
   const Tick now = rate_->TickOf(step.end) + 1;
   damage_.marks.Extend(step.end - step.new_begin);
-  damage_.bounds.ExtendWith(step.end - step.new_begin, 0);
+  damage_.bounds.ExtendWith(step.end - step.new_begin, 0, damage_.marks.marked_end());
   damage_.certainty.ExtendWith(now - damage_.certainty.end(), 0);
   const bool was_proven = damage_.model.verdict == Verdict::kProven;
   // What proved nothing before a pause would only blur what follows it.

@@ -52,7 +52,7 @@ NetworkStage::NetworkStage(const NetRate& rate, Frame kept_frames)
 
 bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
                           const Marks& plateaus, const Step& step, Demand demand) {
-  output_.correction.ExtendWith(step.end - step.new_begin, 0);
+  output_.correction.ExtendWith(step.end - step.new_begin, 0, output_.correction_end);
   output_.revised_begin = step.end;
   const Tick before = std::exchange(now_, rate_->down.OutputEnd(step.end) / kTickSamples);
   if (waveform.revised_begin < step.new_begin) {

@@ -64,7 +64,7 @@ RepairStage::RepairStage(const NetRate& rate, const Resampler& low_pass, const T
 
 void RepairStage::Run(const Records& records, const Step& step, float clearing_nats,
                       float max_peak) {
-  repair_.statuses.ExtendWith(step.end - step.new_begin, Status::kUndamaged);
+  repair_.statuses.ExtendWith(step.end - step.new_begin, Status::kUndamaged, repair_.damaged_end);
   parts_.is_mixed = false;
   const Frame begin = std::max<Frame>(step.due_begin, 0);
   if (begin >= step.due_end) return;

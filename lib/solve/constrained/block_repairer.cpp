@@ -25,7 +25,7 @@ constexpr float kRunawayPerSurvivor = 4;
 // how far it is eased away, which also keeps a rebuilt run from lying flat.
 constexpr float kEaseDeviations = 2;
 // A block that would change no estimate by more than this share is not worth solving.
-constexpr float kLeastInfluence = 0.1F;
+constexpr float kLeastInfluence = 0.2F;
 
 // A draft is only where the long blocks start from, and they need one only under heavy clipping.
 constexpr float kDraftWeight = 0.03F;

@@ -17,6 +17,8 @@ constexpr double kSmoothingHz = 35;
 constexpr double kLeastSmoothingBins = 1;
 // A block so long that this takes more bins is only used where partials hold still.
 constexpr double kMostSmoothingBins = 3.5;
+// A coarse phase keeps this many bins: a quarter of those of a short block at 48 kHz.
+constexpr std::size_t kLeastPhaseBins = 300;
 
 float Hann(Frame index, Frame rise_frames, Frame fall_frames) {
   const double share = index < rise_frames
@@ -38,7 +40,8 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
       window(size),
       blend(size),
       floor(half + kSpectrumPadding),
-      minimum_phase(half) {
+      fine_phase(half, half),
+      coarse_phase(half, kLeastPhaseBins) {
   const Frame fall_frames = std::min(
       block_frames / 2, static_cast<Frame>(static_cast<double>(open_frames) * kFallPerLookahead));
   for (Frame i = 0; i < block_frames; ++i) {
@@ -63,10 +66,6 @@ BlockShape::BlockShape(int rate_hz, Frame block_frames, Frame open_frames)
     const double spreads = static_cast<double>(i + 1) / spread_bins;
     smoothing[i] = static_cast<float>(std::exp(-spreads * spreads / 2));
   }
-  // A Hilbert transform, halved for power to magnitude, and without the gain of a PackedFilter.
-  Response hilbert(half);
-  std::fill(&hilbert.im[1], &hilbert.im[half], 0.5F / static_cast<float>(4 * half));
-  minimum_phase.Set(twiddles, hilbert);
 }
 
 }  // namespace fsedeclip

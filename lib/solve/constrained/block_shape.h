@@ -7,8 +7,8 @@
 #include "core/aligned_vector.h"
 #include "core/fft.h"
 #include "core/step.h"
+#include "solve/constrained/minimum_phase.h"
 #include "solve/constrained/model_kernels.h"
-#include "solve/constrained/packed_filter.h"
 #include "solve/constrained/spectrum_kernels.h"
 
 namespace fsedeclip {
@@ -30,7 +30,8 @@ struct BlockShape {
   AlignedVector<float> blend;  // The block's weight in each of its frames.
   AlignedVector<float> floor;  // How the floor under the spectrum falls with frequency.
   Neighbours smoothing{};      // Of the spectrum.
-  PackedFilter minimum_phase;  // Turns the logarithm of a power spectrum into a phase.
+  MinimumPhase fine_phase;
+  MinimumPhase coarse_phase;
 };
 
 }  // namespace fsedeclip

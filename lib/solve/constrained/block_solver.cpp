@@ -16,9 +16,13 @@ namespace {
 // this gain little, and they shorten further to keep the mean over the block within the second.
 constexpr std::size_t kLongestPiece = 128;
 constexpr std::size_t kMeanPiece = 64;
-// A step seldom leaves more than this share of what there was to gain. If that would do, the two
-// transforms which could confirm it are spared.
-constexpr double kUsualRemainder = 0.5;
+// The rounds before the last only prepare a better model, so their tolerance is wider: by once
+// more for so many samples of the mean run, up to a limit. Short runs need every step.
+constexpr double kSamplesPerSlack = 5;
+constexpr double kMostSlack = 8;
+// Finding the length of a step takes two transforms, and the last one gains too little for that.
+// It gets the mean of the length before and of this, which is usual.
+constexpr float kUsualStepLength = 0.6F;
 
 void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* block) {
   for (const LostRun& run : runs) {
@@ -37,7 +41,8 @@ BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
       gradient_(largest_block + RunPreconditioner::kMostLanes),
       preconditioned_(largest_block + RunPreconditioner::kMostLanes),
       direction_(largest_block),
-      gradient_change_(largest_block) {
+      gradient_change_(largest_block),
+      round_change_(largest_block) {
   pieces_.reserve(largest_block);
   chunks_.reserve(largest_block / kChunkValues);
 }
@@ -58,20 +63,25 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
   }
   const std::size_t longest_piece =
       std::min({longest_run, kLongestPiece, kMeanPiece * shape.size / lost});
+  const double mean_run = static_cast<double>(lost) / static_cast<double>(runs.size());
+  const double slack = std::min(1 + mean_run / kSamplesPerSlack, kMostSlack);
 
   for (int round = first_round; round < end_round; ++round) {
     // A high floor first finds the strong partials; the weak ones join as it falls.
     const float progress = static_cast<float>(round) / static_cast<float>(effort.rounds - 1);
     const float floor =
         effort.first_floor * std::pow(effort.last_floor / effort.first_floor, progress);
-    model_.Fit(shape, block, floor, gradient_.data());
+    model_.Fit(shape, block, floor, effort.is_phase_coarse, gradient_.data());
     factored_length_ = preconditioner_.Factor(model_.Lags(longest_piece), longest_piece);
     if (factored_length_ == 0) return false;
 
     ChoosePieces(runs, bounds, block, round == 0);
-    if (round + 1 == effort.rounds) NoteShortfalls(runs, bounds, block);
+    const bool is_last = round + 1 == effort.rounds;
+    if (is_last) NoteShortfalls(runs, bounds, block);
     const double tolerance = effort.tolerance_per_run * weighted_runs * model_.sample_cost();
-    if (!Descend(shape.size, effort, tolerance, block)) return false;
+    if (!Descend(shape.size, effort, is_last ? tolerance : slack * tolerance)) return false;
+    const float further = round == 0 ? 0 : effort.over_relaxation / (is_last ? 2.0F : 1.0F);
+    AddScaledIn(chunks_, block, round_change_.data(), 1 + further, block);
     EnforceBounds(runs, bounds, block);
   }
   return true;
@@ -123,27 +133,32 @@ void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {
   }
 }
 
-// Preconditioned conjugate gradients over the pieces.
-bool BlockSolver::Descend(std::size_t size, const Effort& effort, double tolerance, float* block) {
+// Preconditioned conjugate gradients over the pieces. Their steps add up in `round_change_`.
+bool BlockSolver::Descend(std::size_t size, const Effort& effort, double tolerance) {
   const auto precondition = [this] {
     return preconditioner_.Solve(pieces_, gradient_.data(), preconditioned_.data());
   };
+  const auto move = [this](float length) {
+    AddScaledIn(chunks_, round_change_.data(), direction_.data(), -length, round_change_.data());
+  };
   std::fill_n(preconditioned_.begin(), size, 0.0F);
+  for (const std::size_t at : chunks_) std::fill_n(&round_change_[at], kChunkValues, 0.0F);
   double to_gain = precondition();
+  if (to_gain <= 0) return true;
   const double enough = effort.relative_tolerance * to_gain + tolerance;
   std::copy_n(preconditioned_.begin(), size, direction_.begin());
-  for (int step = 1; to_gain > enough; ++step) {
-    const auto length = static_cast<float>(-to_gain / model_.Cost(direction_.data()));
+  float length = 0;
+  for (int step = 1; step == 1 || (step < effort.steps_per_round && to_gain > enough); ++step) {
+    length = static_cast<float>(to_gain / model_.Cost(direction_.data()));
     if (!std::isfinite(length)) return false;
-    AddScaledIn(chunks_, block, direction_.data(), length, block);
-    if (step == effort.steps_per_round || kUsualRemainder * to_gain < enough) break;
-
+    move(length);
     model_.Gradient(gradient_change_.data());
-    AddScaledIn(chunks_, gradient_.data(), gradient_change_.data(), length, gradient_.data());
+    AddScaledIn(chunks_, gradient_.data(), gradient_change_.data(), -length, gradient_.data());
     const double before = std::exchange(to_gain, precondition());
     AddScaledIn(chunks_, preconditioned_.data(), direction_.data(),
                 static_cast<float>(to_gain / before), direction_.data());
   }
+  move(std::midpoint(length, kUsualStepLength));
   return std::isfinite(to_gain);
 }
 

@@ -42,7 +42,7 @@ class BlockSolver {
                     bool all_free);
   void NoteShortfalls(std::span<const LostRun> runs, const float* bounds, const float* block);
   void AddPieces(std::size_t begin, std::size_t end);
-  bool Descend(std::size_t size, const Effort& effort, double tolerance, float* block);
+  bool Descend(std::size_t size, const Effort& effort, double tolerance);
 
   std::size_t factored_length_ = 0;
   SignalModel model_;
@@ -55,6 +55,7 @@ class BlockSolver {
   AlignedVector<float> preconditioned_;
   AlignedVector<float> direction_;
   AlignedVector<float> gradient_change_;
+  AlignedVector<float> round_change_;
 };
 
 }  // namespace fsedeclip

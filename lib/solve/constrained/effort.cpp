@@ -23,7 +23,7 @@ struct Slide {
 constexpr int kLeastRounds = 2;
 // Under heavy clipping the corners take most of the cost, and the peaks grow only after those are
 // mended, so a round must go on for longer.
-constexpr Slide kToleranceDecades{1.2, 4};
+constexpr Slide kToleranceDecades{0.9, 3.7};
 // The share of the rounds that a block with no influence gets.
 constexpr double kIdleRoundsShare = 0.45;
 // Short blocks gain little from more care than the reference's, unless much of them is lost.
@@ -36,13 +36,15 @@ struct Recipe {
   Slide first_floor_decades;
   Slide last_floor_decades;
   Slide run_tolerance_decades;
+  float over_relaxation;
+  bool allows_coarse_phase;
 };
 // The first floor hides the distortion, which rises with about the square of the lost share.
-constexpr Recipe kFromPlateaus{{4.5, 9}, 9, {7, 2.8}, {10, 8}, {1.5, 2}};
+constexpr Recipe kFromPlateaus{{3.8, 9}, 9, {7, 2.8}, {10, 8}, {1.5, 2}, 0.25F, true};
 // The network's peaks lack only their detail. A high floor would flatten them again, and a very low
 // one would trust the flanks of a rough top, which are a little wrong too. A higher quality
 // does not take this short cut.
-constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}, {1.5, 1.3}};
+constexpr Recipe kFromNetwork{{3, 5}, 7, {4, 3.2}, {5, 5.5}, {1.5, 1.3}, 0, false};
 
 // From this lost share on, a long block is shrunk for a number of steps that rises to the second.
 constexpr double kLeastShrunkShare = 0.3;
@@ -68,7 +70,9 @@ Effort EffortFor(const Recipe& recipe, double care, double lost_share, double ro
       .first_floor = static_cast<float>(first_floor),
       .last_floor = static_cast<float>(DecadesDown(recipe.last_floor_decades.At(heaviness))),
       .relative_tolerance = DecadesDown(kToleranceDecades.At(distortion)) / (care * care),
-      .tolerance_per_run = DecadesDown(recipe.run_tolerance_decades.At(heaviness)) / (care * care)};
+      .tolerance_per_run = DecadesDown(recipe.run_tolerance_decades.At(heaviness)) / (care * care),
+      .over_relaxation = recipe.over_relaxation,
+      .is_phase_coarse = recipe.allows_coarse_phase && care <= 1 && heaviness < 1};
 }
 
 }  // namespace
@@ -89,6 +93,7 @@ LongEffort ChooseLongEffort(int quality, double lost_share) {
   const double trust = std::sqrt(shrunk);
   Effort solve =
       EffortFor(kFromPlateaus, care, lost_share, std::lerp(1.0, kShrunkRoundsShare, trust));
+  solve.is_phase_coarse = false;  // Long blocks are there for their fine spectrum.
   solve.first_floor *= std::pow(solve.last_floor / solve.first_floor,
                                 static_cast<float>(trust * (1 - kShrunkFallShare)));
   return {static_cast<int>(std::lround(kShrinkingSteps * care * shrunk)), solve};

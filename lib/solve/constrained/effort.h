@@ -13,6 +13,10 @@ struct Effort {
   // samples' worth for each run. The model is about to change, so an exact minimum is wasted.
   double relative_tolerance = 0;
   double tolerance_per_run = 0;
+  // A model that was fitted to an estimate holds it back, so the rounds creep towards their limit.
+  // After the first, each goes further than it would by this share, and the last by half of it.
+  float over_relaxation = 0;
+  bool is_phase_coarse = false;  // That saves work, and only heavy clipping loses by it.
 };
 
 // Heavier clipping gets more rounds, up to a bound that `quality` alone sets. Blocks that overlap

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "solve/constrained/model_kernels.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "solve/constrained/lag_transform.cpp"
 #include <hwy/foreach_target.h>  // Must come before highway.h.
@@ -77,16 +79,6 @@ void SumCosines(LagTransform::Arrays& arrays, std::size_t bins, std::size_t lags
 
 #endif
 
-// Keeps the even bins, and shares each odd one between its neighbours. The bins at both ends
-// occur once on the circle, with an odd one on either side.
-void HalveBins(const float* HWY_RESTRICT spectrum, std::size_t bins, float* HWY_RESTRICT halved) {
-  halved[0] = spectrum[0] + spectrum[1];
-  for (std::size_t bin = 1; bin < bins / 2; ++bin) {
-    halved[bin] = spectrum[2 * bin] + 0.5F * (spectrum[2 * bin - 1] + spectrum[2 * bin + 1]);
-  }
-  halved[bins / 2] = spectrum[bins] + spectrum[bins - 1];
-}
-
 }  // namespace HWY_NAMESPACE
 }  // namespace fsedeclip
 HWY_AFTER_NAMESPACE();
@@ -108,7 +100,6 @@ LagTransform::LagTransform(std::size_t largest_half, std::size_t most_lags)
               AlignedVector<double>(most_lags + kPadding)},
       halved_(largest_half) {}
 
-HWY_EXPORT(HalveBins);
 HWY_EXPORT(SumCosines);
 const double* LagTransform::Transform(const float* spectrum, std::span<const double> cosines,
                                       std::size_t lags) {
@@ -116,7 +107,7 @@ const double* LagTransform::Transform(const float* spectrum, std::span<const dou
   std::size_t bins = half;
   float* spare = halved_.data();
   for (; bins % 2 == 0 && bins / 2 >= std::max(kLeastBins, kLeastBinsPerLag * lags); bins /= 2) {
-    HWY_DYNAMIC_DISPATCH(HalveBins)(spectrum, bins, spare);
+    HalveBins(spectrum, bins, spare);
     spectrum = std::exchange(spare, spare + bins / 2 + 1);
   }
   for (std::size_t bin = 0, group = half / bins; bin <= bins; ++bin) {

@@ -11,6 +11,7 @@ core_sources += files(
   'identical_channels.cpp',
   'lag_transform.cpp',
   'long_run_arch.cpp',
+  'minimum_phase.cpp',
   'model_kernels.cpp',
   'packed_filter.cpp',
   'partner_finder.cpp',

@@ -45,15 +45,37 @@ float SmoothSpectrum(float* power, const Neighbours& neighbours, std::size_t hal
 }
 
 void MakePenalty(float power_scale, const float* floor, float floor_scale, std::size_t half,
-                 float* power, float* logarithm) {
-  const std::size_t lanes = hn::Lanes(kTag);
-  for (std::size_t bin = 0; bin <= half; bin += lanes) {
+                 float* power) {
+  for (std::size_t bin = 0; bin <= half; bin += hn::Lanes(kTag)) {
     const auto model =
         hn::MulAdd(hn::Set(kTag, power_scale), hn::LoadU(kTag, power + bin),
                    hn::Mul(hn::Set(kTag, floor_scale), hn::LoadU(kTag, floor + bin)));
-    const auto penalty = hn::Div(hn::Set(kTag, 1), model);
-    hn::StoreU(penalty, kTag, power + bin);
-    hn::StoreU(hn::Log(kTag, penalty), kTag, logarithm + bin);
+    hn::StoreU(hn::Div(hn::Set(kTag, 1), model), kTag, power + bin);
+  }
+}
+
+// The bins at both ends occur once on the circle, with an odd one on either side.
+void HalveBins(const float* HWY_RESTRICT spectrum, std::size_t half, float* HWY_RESTRICT halved) {
+  halved[0] = spectrum[0] + spectrum[1];
+  for (std::size_t bin = 1; bin < half / 2; ++bin) {
+    halved[bin] = spectrum[2 * bin] + 0.5F * (spectrum[2 * bin - 1] + spectrum[2 * bin + 1]);
+  }
+  halved[half / 2] = spectrum[half] + spectrum[half - 1];
+}
+
+void DoubleBins(const float* spectrum, std::size_t half, float* doubled) {
+  for (std::size_t bin = 0; bin < half; bin += hn::Lanes(kTag)) {
+    const auto value = hn::LoadU(kTag, spectrum + bin);
+    const auto sum = hn::Add(value, hn::LoadU(kTag, spectrum + bin + 1));
+    hn::StoreInterleaved2(value, hn::Mul(hn::Set(kTag, 0.5F), sum), kTag, doubled + 2 * bin);
+  }
+  doubled[2 * half] = spectrum[half];
+}
+
+void MakeLogarithm(const float* spectrum, std::size_t half, float* logarithm) {
+  const std::size_t lanes = hn::Lanes(kTag);
+  for (std::size_t bin = 0; bin <= half; bin += lanes) {
+    hn::StoreU(hn::Log(kTag, hn::LoadU(kTag, spectrum + bin)), kTag, logarithm + bin);
   }
   for (std::size_t bin = 0; bin < half; bin += lanes) {
     hn::StoreU(hn::Reverse(kTag, hn::LoadU(kTag, logarithm + bin)), kTag,
@@ -116,8 +138,23 @@ float SmoothSpectrum(float* power, const Neighbours& neighbours, std::size_t hal
 
 HWY_EXPORT(MakePenalty);
 void MakePenalty(float power_scale, const float* floor, float floor_scale, std::size_t half,
-                 float* power, float* logarithm) {
-  HWY_DYNAMIC_DISPATCH(MakePenalty)(power_scale, floor, floor_scale, half, power, logarithm);
+                 float* power) {
+  HWY_DYNAMIC_DISPATCH(MakePenalty)(power_scale, floor, floor_scale, half, power);
+}
+
+HWY_EXPORT(HalveBins);
+void HalveBins(const float* spectrum, std::size_t half, float* halved) {
+  HWY_DYNAMIC_DISPATCH(HalveBins)(spectrum, half, halved);
+}
+
+HWY_EXPORT(DoubleBins);
+void DoubleBins(const float* spectrum, std::size_t half, float* doubled) {
+  HWY_DYNAMIC_DISPATCH(DoubleBins)(spectrum, half, doubled);
+}
+
+HWY_EXPORT(MakeLogarithm);
+void MakeLogarithm(const float* spectrum, std::size_t half, float* logarithm) {
+  HWY_DYNAMIC_DISPATCH(MakeLogarithm)(spectrum, half, logarithm);
 }
 
 HWY_EXPORT(MakeResponse);

@@ -16,10 +16,18 @@ using Neighbours = std::array<float, 3>;
 // Smooths a spectrum and returns its largest value. Uses three values of room before `power`.
 float SmoothSpectrum(float* power, const Neighbours& neighbours, std::size_t half, float* smooth);
 
-// penalty = 1 / (power_scale * power + floor_scale * floor), in place of `power`. Also writes its
-// logarithm for all 2 * half bins of the full, symmetric spectrum.
+// penalty = 1 / (power_scale * power + floor_scale * floor), in place of `power`.
 void MakePenalty(float power_scale, const float* floor, float floor_scale, std::size_t half,
-                 float* power, float* logarithm);
+                 float* power);
+
+// Keeps the even bins of 0 to `half`, and shares each odd one between its neighbours.
+void HalveBins(const float* spectrum, std::size_t half, float* halved);
+
+// Puts the mean of its neighbours between each two of the bins 0 to `half`.
+void DoubleBins(const float* spectrum, std::size_t half, float* doubled);
+
+// Writes the logarithm for all 2 * half bins of the full, symmetric spectrum. May work in place.
+void MakeLogarithm(const float* spectrum, std::size_t half, float* logarithm);
 
 // The response with this phase and a squared magnitude of scale * penalty.
 void MakeResponse(const float* penalty, float scale, const float* phase, std::size_t half,

@@ -36,29 +36,27 @@ SignalModel::SignalModel(int rate_hz, std::size_t largest_block, std::size_t mos
       second_scratch_(first_scratch_.size()),
       lag_transform_(largest_block / 2, most_lags) {}
 
-void SignalModel::Fit(const BlockShape& shape, const float* block, float floor, float* gradient) {
+void SignalModel::Fit(const BlockShape& shape, const float* block, float floor,
+                      bool is_phase_coarse, float* gradient) {
   shape_ = &shape;
   shape.fft.Forward(block, packed_.data());
-  FitFilter(floor);
+  FitFilter(floor, is_phase_coarse ? shape.coarse_phase : shape.fine_phase);
   Excite();
   FitWeights();
   sample_cost_ = Weigh(weights_.data(), shape.size, excitation_.data()) / shape.window_energy;
   Gradient(gradient);
 }
 
-void SignalModel::FitFilter(float floor) {
+void SignalModel::FitFilter(float floor, const MinimumPhase& minimum_phase) {
   const BlockShape& shape = *shape_;
   float* const first = first_scratch_.data() + margin_;
   float* const second = second_scratch_.data() + margin_;
   PackedPower(shape.twiddles, packed_.data(), first);
   const float largest = SmoothSpectrum(first, shape.smoothing, shape.half, penalty_.data());
-  MakePenalty(1 / (largest + kTiny), shape.floor.data(), floor, shape.half, penalty_.data(), first);
-
-  shape.fft.Forward(first, second);
-  shape.minimum_phase.Apply(Time::kForwards, second);
-  shape.fft.Inverse(second, first);
+  MakePenalty(1 / (largest + kTiny), shape.floor.data(), floor, shape.half, penalty_.data());
+  const float* const phase = minimum_phase.Find(penalty_.data(), first, second);
   // This scale offsets the gain of the FFTs, so that the cost's matrix is that of Lags().
-  MakeResponse(penalty_.data(), 1 / static_cast<float>(8 * shape.half), first, shape.half,
+  MakeResponse(penalty_.data(), 1 / static_cast<float>(8 * shape.half), phase, shape.half,
                response_);
   whitening_.Set(shape.twiddles, response_);
 }

@@ -7,6 +7,7 @@
 #include "core/aligned_vector.h"
 #include "solve/constrained/block_shape.h"
 #include "solve/constrained/lag_transform.h"
+#include "solve/constrained/packed_filter.h"
 
 namespace fsedeclip {
 
@@ -22,7 +23,8 @@ class SignalModel {
 
   // Fits the model to `block`, with `floor` relative to the strongest bin, and writes the gradient
   // of the block's cost. The shape is used until the next call.
-  void Fit(const BlockShape& shape, const float* block, float floor, float* gradient);
+  void Fit(const BlockShape& shape, const float* block, float floor, bool is_phase_coarse,
+           float* gradient);
 
   // Returns the cost of `direction` and keeps its excitation for Gradient(), which may follow once.
   double Cost(const float* direction);
@@ -36,7 +38,7 @@ class SignalModel {
   [[nodiscard]] double sample_cost() const { return sample_cost_; }
 
  private:
-  void FitFilter(float floor);
+  void FitFilter(float floor, const MinimumPhase& minimum_phase);
   void FitWeights();
   void Excite();
 

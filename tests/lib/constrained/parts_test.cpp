@@ -64,12 +64,31 @@ TEST(SpectrumKernels, ShrinkingDropsWeakBinsAndKeepsStrongOnes) {
   }
 }
 
+TEST(MinimumPhase, IsThatOfAFilterWithItsZeroInsideTheCircle) {
+  constexpr std::size_t kHalf = 1280;
+  std::vector<std::complex<double>> gains;
+  AlignedVector<float> power(kHalf + kSpectrumPadding, 1);
+  for (std::size_t bin = 0; bin <= kHalf; ++bin) {
+    gains.push_back(1.0 - std::polar(0.8, -std::numbers::pi * static_cast<double>(bin) / kHalf));
+    power[bin] = static_cast<float>(std::norm(gains.back()));
+  }
+  for (const auto& [least_bins, tolerance] : {std::pair{kHalf, 1e-4}, {kHalf / 4, 2e-3}}) {
+    AlignedVector<float> first(2 * kHalf + kSpectrumPadding);
+    AlignedVector<float> second(first.size());
+    const float* const phase =
+        MinimumPhase(kHalf, least_bins).Find(power.data(), first.data(), second.data());
+    for (std::size_t bin = 0; bin <= kHalf; ++bin) {
+      ASSERT_NEAR(phase[bin], std::arg(gains[bin]), tolerance) << least_bins << " " << bin;
+    }
+  }
+}
+
 TEST(SignalModel, TheGradientIsThatOfTheCost) {
   const BlockShape shape(kRateHz, 1024, 1024);
   const AlignedVector<float> block = Windowed(Speech(kRateHz, 0.1, 1), shape);
   AlignedVector<float> gradient(shape.size);
   SignalModel model(kRateHz, shape.size, 1);
-  model.Fit(shape, block.data(), 1e-5F, gradient.data());
+  model.Fit(shape, block.data(), 1e-5F, false, gradient.data());
 
   for (const std::size_t index : {300, 511, 700}) {
     AlignedVector<float> moved = block;
@@ -88,7 +107,7 @@ TEST(SignalModel, TheLagsGiveTheCostOfAShortRunUnderEvenWeights) {
   const AlignedVector<float> block(noise.begin(), noise.end());
   AlignedVector<float> run(shape.size);
   SignalModel model(48000, shape.size, 3);
-  model.Fit(shape, block.data(), 1, run.data());
+  model.Fit(shape, block.data(), 1, false, run.data());
 
   std::ranges::fill(run, 0.0F);
   run[1000] = 1;

@@ -36,6 +36,18 @@ TEST(RingBuffer, KeepsTheNewestValuesContiguousForAnyPieceSize) {
   }
 }
 
+TEST(RingBuffer, ThatRestsStillForgetsItsLastOtherValue) {
+  RingBuffer<int> ring(4);
+  Frame written = -10;
+  while (ring.end() < 60) {
+    ring.ExtendWith(3, 0, written + 1);
+    if (ring.end() % 21 == 0) ring[written = ring.end() - 2] = 7;
+    for (Frame frame = ring.end() - 4; frame < ring.end(); ++frame) {
+      ASSERT_EQ(ring[frame], frame == written ? 7 : 0) << frame;
+    }
+  }
+}
+
 TEST(RingBuffer, ReadsZerosBeforeTheStreamAfterAReset) {
   RingBuffer<int> ring(3);
   for (int i = 0; i < 5; ++i) ring.ExtendWith(2, 7);
