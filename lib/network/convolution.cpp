@@ -169,12 +169,14 @@ HWY_INLINE void AddCouple(const Layer& layer, const Activation* input, std::size
   const std::size_t spacing = layer.spacing * inputs;
   const Activation* const from = input + row * inputs + layer.first_tap * layer.inputs;
   for (std::size_t i = 0, to = couples.count * inputs; i < inputs; i += hn::Lanes(tag)) {
-    const auto d = [&](std::size_t tap)
-                       HWY_ATTR { return hn::LoadU(tag, from + tap * spacing + i); };
-    hn::StoreU(hn::SaturatedSub(d(0), d(2)), tag, &couples.inputs[0][to + i]);
-    hn::StoreU(hn::SaturatedAdd(d(1), d(2)), tag, &couples.inputs[1][to + i]);
-    hn::StoreU(hn::SaturatedSub(d(2), d(1)), tag, &couples.inputs[2][to + i]);
-    hn::StoreU(hn::SaturatedSub(d(3), d(1)), tag, &couples.inputs[3][to + i]);
+    const auto d0 = hn::LoadU(tag, from + i);
+    const auto d1 = hn::LoadU(tag, from + spacing + i);
+    const auto d2 = hn::LoadU(tag, from + 2 * spacing + i);
+    const auto d3 = hn::LoadU(tag, from + 3 * spacing + i);
+    hn::StoreU(hn::SaturatedSub(d0, d2), tag, &couples.inputs[0][to + i]);
+    hn::StoreU(hn::SaturatedAdd(d1, d2), tag, &couples.inputs[1][to + i]);
+    hn::StoreU(hn::SaturatedSub(d2, d1), tag, &couples.inputs[2][to + i]);
+    hn::StoreU(hn::SaturatedSub(d3, d1), tag, &couples.inputs[3][to + i]);
   }
   couples.first_rows[couples.count++] = row;
 }

@@ -12,8 +12,10 @@ namespace {
 
 using Search = NetworkStage::Demand::Search;
 
-// Clipped peaks are the highest ones, though a filter may have left others twice as high.
-constexpr float kLoudShare = 0.55F;
+// Clipped peaks are the highest ones, though a filter may have left others twice as high. A routine
+// search that has spent its budget hears only the very highest.
+constexpr float kFreshLoudShare = 0.55F;
+constexpr float kSpentLoudShare = 0.8F;
 // 60 dB under full scale. Below that, rounding and codecs shape the waveform.
 constexpr float kLeastPeak = 0.001F;
 
@@ -60,11 +62,6 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
     must_restart_ |= rate_->TickOf(waveform.revised_begin) < net_.end();
   }
 
-  // Of the input, since undoing a low cut can raise a thump far above the rest.
-  const float peak = unwrapped.newest.peak();
-  if (peak > std::max(kLoudShare * unwrapped.recent_peak, kLeastPeak)) {
-    loud_end_ = rate_->TickOf(step.end);
-  }
   const float flat_share =
       plateaus.ClippedShare(step.end - FramesIn(kHeavyTicks, rate_->rate_hz), step.end);
   budget_.Earn(static_cast<float>(now_ - before), unwrapped, flat_share > 0);
@@ -75,6 +72,12 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
   }
   const bool is_heavy = before < heavy_end_;
   const float spent = demand.search == Search::kRoutine ? budget_.spent() : 0;
+  // Of the input, since undoing a low cut can raise a thump far above the rest.
+  const float peak = unwrapped.newest.peak();
+  const float loud_share = std::lerp(kFreshLoudShare, kSpentLoudShare, std::min(spent, 1.0F));
+  if (peak > std::max(loud_share * unwrapped.recent_peak, kLeastPeak)) {
+    loud_end_ = rate_->TickOf(step.end);
+  }
   const bool is_heard = !is_heavy && (flat_share == 0 || spent <= 1) &&
                         before < std::min(now_, loud_end_) && demand.search != Search::kNone;
   const float sign = waveform.newest.highest > -waveform.newest.lowest ? 1 : -1;
