@@ -16,13 +16,14 @@ Frame Skip(const RingBuffer<Mark>& marks, Mark mark, Frame begin, Frame end) {
     std::memcpy(&word, marks.At(begin + word_index * kWordMarks), sizeof word);
     return word ^ repeated;
   };
-  while (begin + 4 * kWordMarks <= end &&
-         (differences(0) | differences(1) | differences(2) | differences(3)) == 0) {
-    begin += 4 * kWordMarks;
-  }
   static_assert(std::endian::native == std::endian::little);
-  for (; begin + kWordMarks <= end; begin += kWordMarks) {
+  while (begin + kWordMarks <= end) {
     if (const std::uint64_t word = differences(0)) return begin + std::countr_zero(word) / 8;
+    begin += kWordMarks;
+    while (begin + 4 * kWordMarks <= end &&
+           (differences(0) | differences(1) | differences(2) | differences(3)) == 0) {
+      begin += 4 * kWordMarks;
+    }
   }
   while (begin < end && marks[begin] == mark) ++begin;
   return std::min(begin, end);

@@ -255,7 +255,8 @@ void ConvolveRows(const Layer& layer, const std::int16_t* summed_weights, const 
   Couples couples;
   std::size_t begin = 0;
   std::size_t end = rows;
-  if (layer.summed_weight_count() > 0) {
+  // For fewer rows, fetching the summed weights takes longer than the products that they save.
+  if (layer.summed_weight_count() > 0 && rows > 2 * kTileRows) {
     // The first half of each stretch of two spacings is coupled with the second. Where the last
     // stretch is cut short, the rest of its first half stays single.
     const std::size_t spacing = layer.spacing;

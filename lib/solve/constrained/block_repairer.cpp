@@ -269,18 +269,19 @@ bool BlockRepairer::Unwindow(const BlockShape& shape) {
   const auto survivors = static_cast<float>(1 - std::min(lost_share_, kHopelessLongShare));
   const float runaway = std::max(kRunawayRatio, kRunawayPerSurvivor / survivors);
   for (const LostRun& run : runs_) {
-    const auto length = static_cast<float>(run.end - run.begin);
+    const float spacing = 1 / static_cast<float>(run.end - run.begin + 1);
     const float ease = kEaseDeviations * solver_.Uncertainty(run.end - run.begin);
     for (std::size_t i = run.begin; i < run.end; ++i) {
       if (shape.blend[i] < kLeastBlend) continue;
-      float value = block_[i] / shape.window[i];
+      const float unwindow = 1 / shape.window[i];
+      float value = block_[i] * unwindow;
       if (run.side != 0) {
         // The uncertainty is largest in the middle of a run and vanishes towards its ends.
-        const float position = static_cast<float>(i - run.begin + 1) / (length + 1);
+        const float position = static_cast<float>(i - run.begin + 1) * spacing;
         const float spread = ease * 4 * position * (1 - position);
-        const float excess = run.side * (block_[i] - bounds_[i]) / shape.window[i];
+        const float excess = run.side * (block_[i] - bounds_[i]) * unwindow;
         // Close to the mean of a normal distribution around `unbound`, cut off at the bound.
-        const float unbound = excess - solver_.Shortfall(i) / shape.window[i];
+        const float unbound = excess - solver_.Shortfall(i) * unwindow;
         const float mean = (std::sqrt(unbound * unbound + spread * spread) + unbound) / 2;
         value += run.side * (mean - excess);
       }

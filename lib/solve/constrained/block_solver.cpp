@@ -107,7 +107,8 @@ void BlockSolver::ChoosePieces(std::span<const LostRun> runs, const float* bound
     }
     AddPieces(begin, run.end);
   }
-  std::ranges::sort(pieces_, std::greater(), &Piece::length);
+  const auto singles = std::ranges::partition(pieces_, [](Piece one) { return one.length > 1; });
+  std::ranges::sort(pieces_.begin(), singles.begin(), std::greater(), &Piece::length);
 }
 
 // A step of Newton's method for each sample on its own.
@@ -124,8 +125,8 @@ void BlockSolver::NoteShortfalls(std::span<const LostRun> runs, const float* bou
 
 void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {
   while (begin < end) {
-    const std::size_t count = (end - begin + factored_length_ - 1) / factored_length_;
-    const std::size_t length = (end - begin) / count;
+    std::size_t length = end - begin;
+    if (length > factored_length_) length /= (length + factored_length_ - 1) / factored_length_;
     const std::span<const float> weights = model_.weights().subspan(begin, length);
     const float total_weight = std::reduce(weights.begin(), weights.end());
     pieces_.push_back({begin, length, static_cast<float>(length) / total_weight});
