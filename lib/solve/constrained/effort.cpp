@@ -26,6 +26,8 @@ constexpr int kLeastRounds = 2;
 constexpr Slide kToleranceDecades{0.9, 3.7};
 // The share of the rounds that a block with no influence gets.
 constexpr double kIdleRoundsShare = 0.45;
+// Blocks that overlap much need fewer steps too, but not as many fewer as rounds.
+constexpr double kStepsNoveltyPower = 0.75;
 // Short blocks gain little from more care than the reference's, unless much of them is lost.
 constexpr Slide kExtraCareShare{0.1, 0.5};
 
@@ -57,11 +59,12 @@ double DecadesDown(double decades) { return std::pow(10.0, -decades); }
 double Heaviness(double lost_share) { return std::min(lost_share / kHeavyShare, 1.0); }
 double Doublings(int quality) { return (quality - kReferenceQuality) / kQualityPerDoubling; }
 
-Effort EffortFor(const Recipe& recipe, double care, double lost_share, double rounds_share) {
+Effort EffortFor(const Recipe& recipe, double care, double lost_share, double rounds_share,
+                 double steps_share = 1) {
   const double heaviness = Heaviness(lost_share);
   const double distortion = heaviness * heaviness;
   const double rounds = recipe.rounds.At(distortion) * care * rounds_share;
-  const double steps = recipe.steps_per_round * std::sqrt(care);
+  const double steps = recipe.steps_per_round * std::sqrt(care) * steps_share;
   const double first_floor = std::max(DecadesDown(recipe.first_floor_decades.heavy) * distortion,
                                       DecadesDown(recipe.first_floor_decades.light));
   return {
@@ -84,7 +87,8 @@ Effort ChooseEffort(int quality, double lost_share, double hop_share, double inf
   const double novelty = std::sqrt(std::min(hop_share / kReferenceHopShare, 1.0));
   const double weight = std::lerp(kIdleRoundsShare, 1.0, influence * influence);
   return EffortFor(is_proposed && quality <= kReferenceQuality ? kFromNetwork : kFromPlateaus,
-                   std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight);
+                   std::exp2(std::min(doublings, rewarded)), lost_share, novelty * weight,
+                   std::pow(novelty, kStepsNoveltyPower));
 }
 
 LongEffort ChooseLongEffort(int quality, double lost_share) {
