@@ -15,7 +15,7 @@ using Search = NetworkStage::Demand::Search;
 // Clipped peaks are the highest ones, though a filter may have left others twice as high. A routine
 // search that has spent its budget hears only the very highest.
 constexpr float kFreshLoudShare = 0.55F;
-constexpr float kSpentLoudShare = 0.8F;
+constexpr float kSpentLoudShare = 0.7F;
 // 60 dB under full scale. Below that, rounding and codecs shape the waveform.
 constexpr float kLeastPeak = 0.001F;
 
