@@ -66,8 +66,10 @@ Frame ChannelFrames(const Config& config, const Timing& timing, Frame capacity_f
 
 Engine::Engine(const EngineConfig& config)
     : config_(config),
-      limiter_frames_(config.limiter ? Limiter::LookaheadFrames(config.rate_hz, Latency(config))
-                                     : 0),
+      limiter_frames_(config.limiter
+                          ? Limiter::LookaheadFrames(config.rate_hz, Latency(config),
+                                                     config.limiter_release_db_per_second > 0)
+                          : 0),
       timing_(PlanMethod(config, Latency(config) - limiter_frames_)),
       capacity_frames_(Latency(config) + kBatchFrames),
       pool_(ThreadCount(config)),

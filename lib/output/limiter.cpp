@@ -11,14 +11,16 @@ namespace {
 
 // The repair has more use for the rest of the look-ahead.
 constexpr double kLongestAttackMs = 4;
+constexpr double kLongestRiddenAttackMs = 8;
 constexpr Frame kTotalPerAttack = 8;
 // A reduction to silence. Leaves room for the sums in 64 bits.
 constexpr double kFullReduction = 1 << 30;
 
 }  // namespace
 
-Frame Limiter::LookaheadFrames(int rate_hz, Frame total_frames) {
-  return std::min(FramesIn(kLongestAttackMs, rate_hz), total_frames / kTotalPerAttack);
+Frame Limiter::LookaheadFrames(int rate_hz, Frame total_frames, bool is_ridden) {
+  return std::min(FramesIn(is_ridden ? kLongestRiddenAttackMs : kLongestAttackMs, rate_hz),
+                  total_frames / kTotalPerAttack);
 }
 
 Limiter::Limiter(int rate_hz, Frame lookahead_frames, Recovery recovery)

@@ -20,9 +20,11 @@ class Limiter {
   };
   // The hold bridges the pitch periods of a low voice, so the gain does not follow the waveform.
   static constexpr Recovery kSteady{.hold_ms = 15, .release_ms = 120, .release_db_per_second = 0};
+  // A release that the user has set waits for the end of a syllable.
+  static constexpr double kRiddenHoldMs = 100;
 
-  // Its share of a total look-ahead.
-  static Frame LookaheadFrames(int rate_hz, Frame total_frames);
+  // Its share of a total look-ahead. A gain that is ridden at a set release also falls more gently.
+  static Frame LookaheadFrames(int rate_hz, Frame total_frames, bool is_ridden);
 
   Limiter(int rate_hz, Frame lookahead_frames, Recovery recovery = kSteady);
 
