@@ -107,8 +107,9 @@ void BlockSolver::ChoosePieces(std::span<const LostRun> runs, const float* bound
     }
     AddPieces(begin, run.end);
   }
-  const auto singles = std::ranges::partition(pieces_, [](Piece one) { return one.length > 1; });
-  std::ranges::sort(pieces_.begin(), singles.begin(), std::greater(), &Piece::length);
+  const auto singles =
+      std::partition(pieces_.begin(), pieces_.end(), [](Piece one) { return one.length > 1; });
+  std::ranges::sort(pieces_.begin(), singles, std::greater(), &Piece::length);
 }
 
 // A step of Newton's method for each sample on its own.
