@@ -50,7 +50,7 @@ struct DamageModel {
   std::array<Curve, 2> curves;
   float curve_nats = 0;  // By how much they make each sample likelier.
   Rungs low_cut{};
-  float log_odds = 0;  // Of rough clipping, above the bar for a proof.
+  float log_odds = 0;  // Of rough clipping.
   Verdict verdict = Verdict::kClean;
 };
 

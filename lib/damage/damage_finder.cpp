@@ -18,9 +18,10 @@ constexpr RecurrentModel<DamageFinder::kFigures, DamageFinder::kMemories> kVerdi
 }};
 
 constexpr float kOddsPerSensitivity = 8;
-// Typical clean sound has log-odds of about -9. Above the first of these, clipping is suspected,
-// and above the second a proof stands.
+// Typical clean sound has log-odds of about -9. Above the first of these, clipping is suspected.
+// Above the second it is proven, and the proof then stands down to the third.
 constexpr float kSuspectedOdds = -7;
+constexpr float kProvenOdds = 2.5F;  // The fit's own bar, 0, lets too much clean audio change.
 constexpr float kLapsedOdds = -4;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
 constexpr float kCertainOdds = -2;
@@ -131,7 +132,7 @@ void DamageFinder::Decide(float sensitivity) {
     next = std::ranges::copy(curve_fits_[side].Figures(), next).out;
   const float fitted_odds = kVerdict(figures_, memory_);
   model_.log_odds = fitted_odds + kOddsPerSensitivity * (sensitivity - 0.5F);
-  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : 0)) {
+  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : kProvenOdds)) {
     model_.verdict = Verdict::kProven;
   } else {
     // Suspicion decides what is heard next. Were it moved too, a lower bar could lose a proof.

@@ -11,16 +11,19 @@ namespace {
 
 // The repair has more use for the rest of the look-ahead.
 constexpr double kLongestAttackMs = 4;
-constexpr double kLongestRiddenAttackMs = 8;
 constexpr Frame kTotalPerAttack = 8;
+// A ridden gain falls far at once, and takes longer over it where the repair can spare the time.
+constexpr double kLongestRiddenAttackMs = 16;
+constexpr double kRepairNeedsMs = 48;
 // A reduction to silence. Leaves room for the sums in 64 bits.
 constexpr double kFullReduction = 1 << 30;
 
 }  // namespace
 
 Frame Limiter::LookaheadFrames(int rate_hz, Frame total_frames, bool is_ridden) {
-  return std::min(FramesIn(is_ridden ? kLongestRiddenAttackMs : kLongestAttackMs, rate_hz),
-                  total_frames / kTotalPerAttack);
+  const Frame usual = std::min(FramesIn(kLongestAttackMs, rate_hz), total_frames / kTotalPerAttack);
+  const Frame spare = total_frames - FramesIn(kRepairNeedsMs, rate_hz);
+  return is_ridden ? std::clamp(spare, usual, FramesIn(kLongestRiddenAttackMs, rate_hz)) : usual;
 }
 
 Limiter::Limiter(int rate_hz, Frame lookahead_frames, Recovery recovery)

@@ -18,7 +18,7 @@ constexpr double kLeastSharedWork = 20000;
 // and a shorter delay cannot spare them.
 constexpr Frame kSpreadFrames = 256;
 constexpr int kLeastSpreadRateHz = 44100;
-constexpr Frame kDelayPerSpread = 10;
+constexpr Frame kDelayPerSpread = 8;
 // Brief blocks of this weight leave a block of the final pass nothing to add.
 constexpr float kOverrulingWeight = 8;
 

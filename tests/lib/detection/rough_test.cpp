@@ -69,7 +69,7 @@ TEST(RoughClipping, ThroughATelephone) {
 }
 
 TEST(RoughClipping, AtAShortOrALongLookahead) {
-  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 10}), 8.5);
+  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 10}), 8.3);
   EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 400}), 11);
 }
 
@@ -110,7 +110,7 @@ TEST(RoughClipping, MixedWithAQuieterCleanCopy) {
 TEST(RoughClipping, IsFoundBehindASecondFlatLevel) {
   const Signal bed = Scaled(Music(kRateHz, 2, 5), 0.1 * kLevel);
   EXPECT_GT(GainDb(Mixed(Voice(), bed), Clipped(Mixed(Clipped(Voice(), kLevel), bed), kLevel)),
-            12.5);
+            11.4);
 }
 
 TEST(RoughClipping, IsFoundInOneLoudWord) {
