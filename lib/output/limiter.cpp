@@ -14,7 +14,7 @@ constexpr double kLongestAttackMs = 4;
 constexpr Frame kTotalPerAttack = 8;
 // A ridden gain falls far at once, and takes longer over it where the repair can spare the time.
 constexpr double kLongestRiddenAttackMs = 16;
-constexpr double kRepairNeedsMs = 48;
+constexpr double kRepairNeedsMs = 54;
 // A reduction to silence. Leaves room for the sums in 64 bits.
 constexpr double kFullReduction = 1 << 30;
 
