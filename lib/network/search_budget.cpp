@@ -11,7 +11,7 @@ constexpr float kSavedTicks = 120;
 constexpr float kMostDebt = 2;
 // Of the time that passes.
 constexpr float kEarnedShare = 0.005F;
-constexpr float kFlatEarnedShare = 0.025F;
+constexpr float kFlatEarnedShare = 0.012F;
 // Peaks count as new again after about this long.
 constexpr float kLoudestTicks = 20000;
 
