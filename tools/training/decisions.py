@@ -156,7 +156,7 @@ class Decisions:
         for kind, streams in kinds.items():
             for index, stream in enumerate(streams):
                 repairs = kind in CAUTIONARY or (index % REPAIRED_EVERY == 0 and stream.lost.any())
-                # Suspicion keeps the network awake, and the verdict must not take that for a sign.
+                # An early proof keeps the network awake, which the verdict must not take as a sign.
                 is_wary = not repairs and kind != "clean" and (index + number) % 2 == 0
                 output = found.listen(library, kind, stream, bool(repairs), is_wary)
                 if repairs and (stream.parts[0][1] or kind in CAUTIONARY) and (
