@@ -14,7 +14,7 @@ namespace fsedeclip {
 
 // The stages of one channel, in the order in which they run. Each holds the record that it writes.
 struct ChannelStages {
-  ChannelStages(const NetRate& rate, const Resampler& low_pass, const Timing& timing,
+  ChannelStages(const NetRate& rate, const Timing& timing,
                 Frame kept_frames, bool uses_network_values)
       : input(kept_frames),
         unwrap(rate.rate_hz, kept_frames),
@@ -23,9 +23,9 @@ struct ChannelStages {
         network(rate, kept_frames),
         damage(rate, kept_frames, !uses_network_values),
         solve(rate.rate_hz, kept_frames),
-        repair(rate, low_pass, timing, kept_frames, uses_network_values) {}
+        repair(rate, timing, kept_frames, uses_network_values) {}
 
-  [[nodiscard]] RepairStage::Records records() const {
+  [[nodiscard]] SolvedRecords records() const {
     return {{input, unwrap.unwrapped(), plateau.plateaus(), low_cut.waveform(), network.output()},
             damage.damage(),
             solve.solution()};

@@ -2,7 +2,6 @@
 #include "engine.h"
 
 #include <algorithm>
-#include <functional>
 #include <thread>
 
 #include "core/denormals.h"
@@ -74,10 +73,9 @@ Engine::Engine(const EngineConfig& config)
       capacity_frames_(Latency(config) + kBatchFrames),
       pool_(ThreadCount(config)),
       net_rate_(config.rate_hz),
-      low_pass_(config.rate_hz, config.rate_hz, kNetRateHz),
       low_cuts_(config.rate_hz),
       clearing_meter_(config.rate_hz),
-      fresh_channel_(net_rate_, low_pass_, timing_,
+      fresh_channel_(net_rate_, timing_,
                      ChannelFrames(config, timing_, capacity_frames_), UsesNetworkValues()),
       channels_(config.channels, fresh_channel_),
       method_(MakeMethod(config, timing_, pool_.threads())),
@@ -165,10 +163,7 @@ void Engine::RunStep(Frame frames_into_it) {
   const auto max_peak = static_cast<float>(config_.controls.max_peak);
   if (is_solving_)
     statistics_.failed_solves += method_->Repair(solver_channels_, step_, max_peak, pool_);
-  for (ChannelStages& channel : channels_) {
-    channel.repair.Run(channel.records(), step_, channel.damage.finder().evidence().clearing_nats(),
-                       max_peak);
-  }
+  for (ChannelStages& channel : channels_) channel.repair.Run(channel.records(), step_, max_peak);
   if (channels_.size() == 2 && config_.joint_channels && UsesNetworkValues()) {
     for (std::size_t index = 0; index < 2; ++index) {
       const ChannelStages& other = channels_[1 - index];
@@ -211,12 +206,17 @@ void Engine::FindDamage(const Step& step) {
                         so_far.WantsLadder(net_rate_.TickOf(step.end)));
   }
   RunNetworks(step);
-  WeighDamage(step);
-  for (ChannelStages& channel : channels_) {
-    channel.solve.Prepare(channel.low_cut.waveform(), channel.damage.damage(),
+  const DamageFinder::Context context{clearing_meter_, low_cuts_,
+                                      static_cast<float>(config_.controls.sensitivity)};
+  for (std::size_t index = 0; index < channels_.size(); ++index) {
+    ChannelStages& channel = channels_[index];
+    const Damage& damage = channel.damage.damage();
+    channel.damage.Run(channel.records(), step, IsAutomatic() ? &context : nullptr);
+    channel.solve.Prepare(channel.low_cut.waveform(), damage,
                           UsesNetworkValues() ? &channel.network.output() : nullptr, step);
+    if (damage.levels[0] != 0) levels_[index].positive = damage.levels[0];
+    if (damage.levels[1] != 0) levels_[index].negative = damage.levels[1];
   }
-  NoteLevels();
 }
 
 void Engine::RunNetworks(const Step& step) {
@@ -244,35 +244,11 @@ void Engine::RunNetworks(const Step& step) {
   });
 }
 
-void Engine::WeighDamage(const Step& step) {
-  if (channels_.size() > 1 && !waking_channels_.empty()) {
-    low_cut_scores_ = {};
-    for (const ChannelStages& channel : channels_) {
-      std::ranges::transform(low_cut_scores_, channel.damage.finder().low_cut_fit().scores(),
-                             low_cut_scores_.begin(), std::plus());
-    }
-  }
-  for (ChannelStages& channel : channels_) {
-    const DamageFinder::Context context{clearing_meter_, low_cuts_, low_cut_scores_,
-                                        static_cast<float>(config_.controls.sensitivity)};
-    channel.damage.Run(channel.records(), step, IsAutomatic() ? &context : nullptr);
-  }
-}
-
-void Engine::NoteLevels() {
-  for (std::size_t index = 0; index < channels_.size(); ++index) {
-    const std::array<float, 2>& found = channels_[index].damage.damage().levels;
-    if (found[0] != 0) levels_[index].positive = found[0];
-    if (found[1] != 0) levels_[index].negative = found[1];
-  }
-}
-
 void Engine::Drain() { draining_ = pushed_ > 0; }
 
 void Engine::Reset() {
   if (appended_ == 0) return;
   std::ranges::fill(channels_, fresh_channel_);
-  low_cut_scores_ = {};
   output_.Reset();
   pushed_ = 0;
   appended_ = 0;

@@ -52,8 +52,6 @@ class Engine {
   void BeginStep();
   void FindDamage(const Step& step);
   void RunNetworks(const Step& step);
-  void WeighDamage(const Step& step);
-  void NoteLevels();
 
   [[nodiscard]] bool IsAutomatic() const {
     return config_.controls.threshold == 0 && config_.controls.negative_threshold == 0;
@@ -69,7 +67,6 @@ class Engine {
 
   // Shared by the channels.
   NetRate net_rate_;
-  Resampler low_pass_;
   LowCuts low_cuts_;
   ClearingMeter clearing_meter_;
 
@@ -77,7 +74,6 @@ class Engine {
   std::vector<ChannelStages> channels_;
   std::vector<Channel> solver_channels_;
   std::vector<ChannelStages*> waking_channels_;
-  LowCuts::Values low_cut_scores_{};  // Of all channels, or zeros for one.
   std::unique_ptr<RepairMethod> method_;
   OutputStage output_;
 

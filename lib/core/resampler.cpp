@@ -61,8 +61,8 @@ double Tap(double distance, double band, double reach) {
 
 }  // namespace
 
-Resampler::Resampler(int from_hz, int to_hz, int band_rate_hz) {
-  const int slowest_hz = std::min({from_hz, to_hz, band_rate_hz});
+Resampler::Resampler(int from_hz, int to_hz) {
+  const int slowest_hz = std::min(from_hz, to_hz);
   const double share = static_cast<double>(slowest_hz) / from_hz;
   const double band = slowest_hz < from_hz ? kBandShare * share : 1;
   const double half_width = kZeroCrossings / share;

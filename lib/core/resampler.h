@@ -25,18 +25,19 @@ class Resampler {
     std::size_t period = 0;
   };
 
-  // Keeps the band of the slower rate, or that of `band_rate_hz` if it is slower still.
-  Resampler(int from_hz, int to_hz, int band_rate_hz);
+  // Keeps the band of the slower rate.
+  Resampler(int from_hz, int to_hz);
 
   // The outputs before this one need no input from `input_end` on.
   [[nodiscard]] Frame OutputEnd(Frame input_end) const;
-  // How many inputs an output needs on either side.
-  [[nodiscard]] Frame reach() const { return static_cast<Frame>(filter_.taps / 2); }
 
   // Writes the outputs from `begin` on, which is not negative.
   void Run(const RingBuffer<float>& input, Frame begin, std::span<float> output) const;
 
  private:
+  // How many inputs an output needs on either side.
+  [[nodiscard]] Frame reach() const { return static_cast<Frame>(filter_.taps / 2); }
+
   Polyphase filter_;
 };
 

@@ -11,7 +11,6 @@ namespace fsedeclip {
 namespace {
 
 constexpr float kKeptPerBlock = 0.95F;
-constexpr float kCurveMemoryMs = 4000;
 // A side rests this long for each block that it knows, since later blocks change little.
 // Where there is no curve, that is soon plain.
 constexpr float kRestMsPerBlock = 6;
@@ -90,11 +89,8 @@ void CurveFit::Add(std::span<const float> block, float sign, const Curve& other_
   rested_ms_ = 0;
 }
 
-void CurveFit::Age(float milliseconds) {
-  const float kept = std::exp(-milliseconds / kCurveMemoryMs);
-  for (float& gain : gains_) gain *= kept;
-  blocks_ *= kept;
-  rested_ms_ += milliseconds;
+void CurveFit::Age(float milliseconds, float longest_ms) {
+  if (rested_ms_ += milliseconds; rested_ms_ > longest_ms) *this = {};
 }
 
 float CurveFit::gain_nats() const {

@@ -33,7 +33,8 @@ class CurveFit {
   bool Wants(float peak, float level);
   // Scores every curve on a block, which it sees upside down if `sign` is negative.
   void Add(std::span<const float> block, float sign, const Curve& other_side);
-  void Age(float milliseconds);
+  // Forgets all once no block has come for `longest_ms`.
+  void Age(float milliseconds, float longest_ms);
 
   // The likeliest curve, if it is clearly better than none.
   [[nodiscard]] Curve curve() const;

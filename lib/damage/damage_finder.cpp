@@ -31,8 +31,9 @@ constexpr float kPassedRatio = 1.5F;
 // A low cut and curves are looked for around the looks with these log-odds of a hurt sample.
 constexpr float kFitOdds = -0.5F;
 constexpr float kFitCleanOdds = 2;
-// A wrong filter hides clipping, so one is undone, and looked for, only this long after a top.
-constexpr Tick kLowCutTicks = 800;
+// A wrong filter hides clipping and a wrong curve adds to it, so both last only this long after a
+// top.
+constexpr Tick kFitTicks = 800;
 constexpr Tick kTicksPerFit = 16;  // Twice that once there is a filter.
 constexpr double kCurveBlockMs = 30;
 constexpr Frame kMostCurveFrames = 512;
@@ -48,7 +49,7 @@ void DamageFinder::Age(Tick now) {
   now_ = now;
   evidence_.Age(milliseconds);
   low_cut_fit_.Age(milliseconds);
-  for (CurveFit& fit : curve_fits_) fit.Age(milliseconds);
+  for (CurveFit& fit : curve_fits_) fit.Age(milliseconds, kFitTicks);
   for (ClipLevel& side : model_.sides) side.Age(milliseconds);
 }
 
@@ -87,14 +88,13 @@ DamageModel DamageFinder::ModelAt(Tick now) const {
 }
 
 void DamageFinder::FitLowCut(const Look& look, const Context& context) {
-  ladder_end_ = now_ + kLowCutTicks;
+  ladder_end_ = now_ + kFitTicks;
   if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, look.waveform, context.low_cuts))
     return;
   fitted_end_ = now_ + (now_ < confirmed_end_ ? 2 : 1) * kTicksPerFit;
   const std::size_t before = low_cut_fit_.chosen();
-  if (now_ >= confirmed_end_) low_cut_fit_.Drop();
-  low_cut_fit_.Choose(context.all_channels);
-  if (low_cut_fit_.is_confirmed()) confirmed_end_ = now_ + kLowCutTicks;
+  low_cut_fit_.Choose(now_ >= confirmed_end_);
+  if (low_cut_fit_.is_confirmed()) confirmed_end_ = now_ + kFitTicks;
   if (low_cut_fit_.chosen() != before) low_cut_ = context.low_cuts.list[low_cut_fit_.chosen()];
 }
 
@@ -123,6 +123,7 @@ void DamageFinder::FitCurves(const Look& look) {
 
 void DamageFinder::Decide(float sensitivity) {
   model_.curves = {curve_fits_[0].curve(), curve_fits_[1].curve()};
+  model_.clearing_nats = evidence_.clearing_nats();
   model_.curve_nats = curve_fits_[0].gain_nats() + curve_fits_[1].gain_nats();
   float* next = &figures_[Evidence::kFigures];
   *next++ = low_cut_fit_.gain_nats();

@@ -14,7 +14,7 @@ namespace fsedeclip {
 //   memory   = Remember(memory, figures of the look)
 //   log-odds = Fitted(memory) + kOddsPerSensitivity * (sensitivity - 0.5)
 //
-// Clipping is proven once they pass 0, and stays so until they fall under kLapsedOdds. It is a
+// Clipping is proven once they pass kProvenOdds, and stays so until they fall under kLapsedOdds. It is a
 // plain value, so that what one stream has learnt can be handed to another. Never allocates.
 class DamageFinder {
  public:
@@ -26,7 +26,6 @@ class DamageFinder {
   struct Context {
     ClearingMeter& meter;
     const LowCuts& low_cuts;
-    const LowCuts::Values& all_channels;  // The sum of their scores for each low cut.
     float sensitivity = 0;
   };
 
@@ -40,10 +39,8 @@ class DamageFinder {
   // Without a low cut, which only ModelAt() fills in.
   [[nodiscard]] const DamageModel& model() const { return model_; }
   [[nodiscard]] DamageModel ModelAt(Tick now) const;
-  [[nodiscard]] const Evidence& evidence() const { return evidence_; }
   [[nodiscard]] const Figures& figures() const { return figures_; }
   [[nodiscard]] const LowCut& low_cut() const { return low_cut_; }
-  [[nodiscard]] const LowCutFit& low_cut_fit() const { return low_cut_fit_; }
   // How much of a repair the verdict lets out, from 0 to 1.
   [[nodiscard]] float certainty() const;
   // Whether the search for a low cut has lately had tops to look at.

@@ -14,7 +14,6 @@ namespace {
 constexpr float kKeptPerStretch = 0.96F;
 constexpr float kMemoryMs = 700;
 constexpr float kQuietShare = 0.5F;
-constexpr float kBorrowedShare = 0.25F;
 constexpr float kLongestLead = 8;
 // In nats. To be taken up, a filter has to gain the first in all, and the second for each stretch.
 constexpr float kLeastGain = 3;
@@ -63,17 +62,12 @@ bool LowCutFit::Add(const RingBuffer<float>& samples, const Waveform& waveform,
   return true;
 }
 
-void LowCutFit::Choose(const LowCuts::Values& all_channels) {
-  const auto score = [&](std::size_t index) {
-    return scores_[index] + kBorrowedShare * all_channels[index];
-  };
-  std::size_t best = 0;
-  for (std::size_t index = 1; index < scores_.size(); ++index) {
-    if (score(index) > score(best)) best = index;
-  }
+void LowCutFit::Choose(bool has_lapsed) {
+  if (has_lapsed) chosen_ = 0;
+  const std::size_t best = std::ranges::max_element(scores_) - scores_.begin();
   const bool is_first = chosen_ == 0;
   if (is_first && gains_ < kLeastGainPerStretch * stretches_) return;
-  if (score(best) > score(chosen_) + (is_first ? kLeastGain : kLeastImprovement)) {
+  if (scores_[best] > scores_[chosen_] + (is_first ? kLeastGain : kLeastImprovement)) {
     chosen_ = best;
     is_confirmed_ = true;
   }

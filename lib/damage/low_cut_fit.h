@@ -20,12 +20,10 @@ class LowCutFit {
  public:
   // Scores the newest stretch of `samples`, unless the ladder has yet to run for that long.
   bool Add(const RingBuffer<float>& samples, const Waveform& waveform, const LowCuts& low_cuts);
-  // Keeps to its choice unless another is clearly better. The channels of a recording often share
-  // a filter, so the scores of `all_channels` count a little too.
-  void Choose(const LowCuts::Values& all_channels);
+  // Keeps to its choice unless another is clearly better. One that `has_lapsed` has to be taken up
+  // anew, though with a head start.
+  void Choose(bool has_lapsed);
   void Age(float milliseconds);
-  // The filter has to be taken up anew, though with a head start.
-  void Drop() { chosen_ = 0; }
 
   // The index of the low cut; 0 for none.
   [[nodiscard]] std::size_t chosen() const { return chosen_; }
@@ -33,7 +31,6 @@ class LowCutFit {
   [[nodiscard]] bool is_confirmed() const { return is_confirmed_; }
   // By how much the best filter beats none, for each stretch.
   [[nodiscard]] float gain_nats() const;
-  [[nodiscard]] const LowCuts::Values& scores() const { return scores_; }
 
  private:
   LowCuts::Values scores_{};  // Above that of no filter.

@@ -51,7 +51,7 @@ void LowCutStage::Run(const Unwrapped& unwrapped, const Step& step, const Rungs&
     const Frame cell = frame / out.cell_frames;
     if (frame == cell * out.cell_frames) {
       Glide();
-      out.cells[cell] = {target_, ladder.outputs()};
+      out.cells[cell] = {weights_, ladder.outputs()};
     }
     const Rungs weights = weights_;
     const Frame end = std::min((cell + 1) * out.cell_frames, step.end);

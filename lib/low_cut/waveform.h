@@ -15,7 +15,7 @@ namespace fsedeclip {
 struct Waveform {
   // What the ladder did in a quarter of a millisecond.
   struct Cell {
-    Rungs weights{};  // Of the low cut that it undid, or was gliding to.
+    Rungs weights{};  // Of the low cut that it undid.
     Rungs outputs{};  // At the first frame.
   };
 

@@ -15,5 +15,4 @@ core_sources += files(
   'layer_chain.cpp',
   'net_input.cpp',
   'network_stage.cpp',
-  'search_budget.cpp',
 )

@@ -39,7 +39,13 @@ constexpr Tick kUnhurriedTicks = 12;
 constexpr float kHeavyShare = 0.4F;
 constexpr Tick kHeavyTicks = 25;
 
-// As a routine search spends its budget, the gate's bar rises from the first log-odds to the
+// While nothing suggests rough clipping, the larger network may run for this share of the time.
+constexpr float kEarnedShare = 0.005F;
+constexpr float kSavedTicks = 120;
+constexpr float kDeepDebt = 1.5F;       // Comes only from a sound that keeps waking the network.
+constexpr float kLoudestTicks = 20000;  // Peaks count as new again after about this long.
+
+// As a routine search spends that budget, the gate's bar rises from the first log-odds to the
 // second, which plain clipping still clears.
 constexpr float kFreshGateOdds = -1.2F;
 constexpr float kSpentGateOdds = 2.5F;
@@ -64,14 +70,14 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
 
   const float flat_share =
       plateaus.ClippedShare(step.end - FramesIn(kHeavyTicks, rate_->rate_hz), step.end);
-  budget_.Earn(static_cast<float>(now_ - before), unwrapped, flat_share > 0);
+  EarnBudget(static_cast<float>(now_ - before), unwrapped, flat_share > 0);
   if (demand.helps_solver && flat_share >= kHeavyShare) {
     Want(std::max(now_ - kHeavyTicks, rate_->TickOf(step.due_begin) + kLeadTicks),
          now_ + kTrailTicks);
     heavy_end_ = wanted_end_;
   }
   const bool is_heavy = before < heavy_end_;
-  const float spent = demand.search == Search::kRoutine ? budget_.spent() : 0;
+  const float spent = demand.search == Search::kRoutine ? spent_ : 0;
   // Of the input, since undoing a low cut can raise a thump far above the rest.
   const float peak = unwrapped.newest.peak();
   const float loud_share = std::lerp(kFreshLoudShare, kSpentLoudShare, std::min(spent, 1.0F));
@@ -82,7 +88,7 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
                         before < std::min(now_, loud_end_) && demand.search != Search::kNone;
   const float sign = waveform.newest.highest > -waveform.newest.lowest ? 1 : -1;
   const bool has_flat_top =
-      is_heard && spent < SearchBudget::kDeepDebt && peak > kWakingShare * unwrapped.recent_peak &&
+      is_heard && spent < kDeepDebt && peak > kWakingShare * unwrapped.recent_peak &&
       Flatness(waveform.samples.Span(step.new_begin, step.end), sign).coarse > kWakingFlatness;
   if (demand.is_on_level || has_flat_top) {
     Want(before, now_);
@@ -98,6 +104,20 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
   is_charged_ = !is_heavy && demand.search == Search::kRoutine;
   return net_.end() < wanted_end_ &&
          now_ - std::max(net_.end(), wanted_begin_) >= (is_urgent_ ? 1 : kUnhurriedTicks);
+}
+
+void NetworkStage::EarnBudget(float ticks, const Unwrapped& unwrapped, bool has_plateaus) {
+  // What was spent on other audio is given back: at a new peak, on plateaus of another level, and
+  // after a pause.
+  loudest_ *= 1 - ticks / kLoudestTicks;
+  const float peak = unwrapped.newest.peak();
+  if (peak > loudest_) spent_ *= std::exchange(loudest_, peak) / peak;
+  if (const float level = unwrapped.recent_peak; has_plateaus && level != flat_peak_) {
+    spent_ *= std::min(level, flat_peak_) / std::max(level, flat_peak_);
+    flat_peak_ = level;
+  }
+  if (spent_ > kDeepDebt && unwrapped.HasPausedAfter(loudest_)) spent_ = 0;
+  spent_ = std::clamp(spent_ - ticks * kEarnedShare / kSavedTicks, 0.0F, 2.0F);
 }
 
 void NetworkStage::Want(Tick begin, Tick end) {
@@ -129,7 +149,7 @@ void NetworkStage::Run(const Waveform& waveform, const Step& step) {
   if (std::exchange(must_restart_, false) || done < begin - kWarmUpTicks) {
     net_.Restart(std::max<Tick>(begin - kWarmUpTicks, 0));
   }
-  if (is_charged_) budget_.Spend(static_cast<float>(now_ - net_.end()));
+  if (is_charged_) spent_ += static_cast<float>(now_ - net_.end()) / kSavedTicks;
   if (begin > done) output_.awake_begin = begin;
   input_.Hear(waveform.samples, rate_->down, std::min(begin, net_.end()), now_);
   net_.Run(input_, begin, now_, output_);

@@ -6,7 +6,6 @@
 #include "low_cut/waveform.h"
 #include "network/declip_net.h"
 #include "network/net_rate.h"
-#include "network/search_budget.h"
 #include "unwrap/unwrapped.h"
 
 namespace fsedeclip {
@@ -44,6 +43,7 @@ class NetworkStage {
   [[nodiscard]] const NetOutput& output() const { return output_; }
 
  private:
+  void EarnBudget(float ticks, const Unwrapped& unwrapped, bool has_plateaus);
   void Want(Tick begin, Tick end);
   void AskGate(const Waveform& waveform, Tick begin, float bar_odds);
 
@@ -61,7 +61,9 @@ class NetworkStage {
   bool must_restart_ = false;
   bool is_urgent_ = false;  // A repair waits for the output, and not only the verdict.
   bool is_charged_ = false;
-  SearchBudget budget_;
+  float spent_ = 0;  // Of the budget that can be saved up. Above 1 it is in debt.
+  float loudest_ = 0;
+  float flat_peak_ = 0;  // At the last plateau.
 };
 
 }  // namespace fsedeclip

@@ -2,15 +2,9 @@
 #pragma once
 
 #include <array>
-#include <vector>
 
-#include "core/resampler.h"
-#include "core/step.h"
-#include "damage/damage_stage.h"
 #include "repair/mix.h"
-#include "repair/refilter.h"
 #include "repair/repair.h"
-#include "solve/solution.h"
 
 namespace fsedeclip {
 
@@ -19,28 +13,13 @@ namespace fsedeclip {
 // to its new value. Only the constructor allocates.
 class RepairStage {
  public:
-  struct Records : DamageStage::Records {
-    const Damage& damage;
-    const Solution& solution;
-  };
+  // Without `mixes` the solver's values go out as they are.
+  RepairStage(const NetRate& rate, const Timing& timing, Frame kept_frames, bool mixes);
 
-  // What solver and network would add to the frames of the last step that had any damage.
-  struct Parts {
-    Frame begin = 0;
-    std::vector<float> solver_low;
-    std::vector<float> solver_high;
-    std::vector<float> network;
-    bool is_mixed = false;  // Whether the network had a part.
-  };
-
-  // `low_pass` keeps the networks' band. Without `mixes` the solver's values go out as they are.
-  RepairStage(const NetRate& rate, const Resampler& low_pass, const Timing& timing,
-              Frame kept_frames, bool mixes);
-
-  void Run(const Records& records, const Step& step, float clearing_nats, float max_peak);
+  void Run(const SolvedRecords& records, const Step& step, float max_peak);
   // For the two channels of a recording, once both have run. Nearly equal ones lost nearly the
   // same, so what their rough repairs do not share is error, which would stand out in stereo.
-  void KeepWhatIsShared(const Records& records, const Input& other_input, const Repair& other,
+  void KeepWhatIsShared(const SolvedRecords& records, const Input& other_input, const Repair& other,
                         const Step& step);
 
   [[nodiscard]] const Repair& repair() const { return repair_; }
@@ -54,23 +33,26 @@ class RepairStage {
     float certainty = 0;
   };
 
-  void Split(const Records& records, Frame begin, Frame end);
-  Shares ChooseShares(const Records& records, const Step& step, Frame begin, float clearing_nats);
-  void Write(const Records& records, Frame begin, Frame end, const Faded& target, float max_peak,
-             Refilter& refilter);
+  // What a change leaves in the low cut that it is sent through.
+  struct Tail {
+    Ladder ladder;
+    double peak = 0;  // Of the last step; 0 once it has died away.
+  };
+
+  void FindParts(const SolvedRecords& records, Frame begin, Frame end);
+  // The value of a frame that has one, `progress` of the way through the fade to `target`.
+  [[nodiscard]] float MixedValue(const SolvedRecords& records, Frame frame, const Faded& target,
+                                 float progress, float max_peak) const;
+  void Write(const SolvedRecords& records, Frame begin, Frame end, const Faded& target,
+             float max_peak, Tail& tail);
 
   const NetRate* rate_;
-  const Resampler* low_pass_;
-  float delay_ms_;
   bool mixes_;
   Repair repair_;
-  RingBuffer<float> solved_;  // What the solver adds, around the due frames.
   Parts parts_;
   Mix mix_;
-  Frame mixed_end_ = 0;
-  Frame top_end_ = 0;  // Of the last top that the mix was told of.
   Faded faded_;
-  Refilter refilter_;
+  Tail tail_;
   std::array<float, 2> stereo_energies_{};  // Of the channels' difference and of their sum.
   float own_share_ = 1;                     // Of what the other channel does not share.
 };

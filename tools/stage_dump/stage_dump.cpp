@@ -58,8 +58,8 @@ class Recorder {
 
   // As they stood when they were due.
   void KeepFrames(Frame begin, Frame end) {
-    const RepairStage::Records records = stages_.records();
-    const RepairStage::Parts& parts = stages_.repair.parts();
+    const SolvedRecords records = stages_.records();
+    const Parts& parts = stages_.repair.parts();
     std::vector<float>& rows = series_["frames"];
     for (Frame frame = begin; frame < end; ++frame) {
       const Frame sample = frame * kNetRateHz / rate_hz_;
@@ -73,7 +73,7 @@ class Recorder {
                    is_heard ? records.net.erased_odds[sample] : NetOutput::kNoOdds,
                    is_heard ? records.net.rows[sample / kRowSamples].hurt_odds : NetOutput::kNoOdds,
                    SignOf(records.damage.marks[frame]), records.solution.estimate[frame],
-                   part(parts.solver_low), part(parts.solver_high), part(parts.network)});
+                   part(parts.solver), part(parts.network)});
     }
   }
 

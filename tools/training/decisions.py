@@ -25,9 +25,9 @@ from .recordings import Recordings
 from .shares import fit_shares, share_rows
 from .stage_dump import MODULE, Library
 from .streams import (Stream, call_streams, coded_streams, drawn_streams, electronic_streams,
-                      flat_streams, heavy_streams, lead_streams, light_streams, limited_streams,
-                      medley_streams, played_streams, repaired_once, saturated_streams,
-                      synthesised_streams, tone_streams, whole_recordings)
+                      flat_streams, game_streams, heavy_streams, lead_streams, light_streams,
+                      limited_streams, medley_streams, played_streams, repaired_once,
+                      saturated_streams, synthesised_streams, tone_streams, whole_recordings)
 from .verdict import fit_verdict, verdict_rows
 
 Kinds = dict[str, list[Stream]]
@@ -70,6 +70,7 @@ def draw_more_clean(dice: Dice, recordings: Recordings) -> Kinds:
 def quick_streams(dice: Dice, recordings: Recordings) -> Kinds:
     return {"played": played_streams(dice, recordings, 15),
             "limited": limited_streams(dice, recordings, 120),
+            "games": game_streams(dice, recordings, 80),
             "medleys": medley_streams(dice, recordings, 14),
             "synthesised": synthesised_streams(dice, 80),
             "saturated": saturated_streams(dice, recordings, 25),
@@ -105,7 +106,7 @@ class Findings:
     def listen(self, library: Library, kind: str, stream: Stream, repairs: bool,
                is_wary: bool = False) -> Wave:
         settings = f"lookahead={stream.lookahead_ms} bypass={int(not repairs)}"
-        settings += " sensitivity=0.9" * (is_wary or kind in CAUTIONARY)
+        settings += " sensitivity=1" * (is_wary or kind in CAUTIONARY)
         dump = library.run(stream.audio, stream.rate_hz, settings, frames=repairs)
         self.verdicts.append((kind, verdict_rows(stream, dump)))
         if repairs:

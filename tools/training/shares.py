@@ -14,12 +14,12 @@ from .streams import Stream
 LADDER_HZ = (50, 50, 14, 14, 4, 4)
 LARGEST_SHARE, HIDDEN = 1.25, 48
 
-PARTS = ("solver_low", "solver_high", "network")
+PARTS = ("solver", "network")
 NOISE_FLOOR = 5e-5  # Of the audio's energy: smaller errors earn nothing more.
 UNHEARD_CHANGE = 1e-3  # The same for clean audio.
 HARM_WEIGHT = 2  # A decibel that a stream loses, against one that it gains.
 BATCH_ROWS, JITTER, STEPS, WEIGHT_DECAY = 6000, 0.02, 14000, 0.02
-TERMS = 13  # Of a row's error: nine products of parts, three with the loss, and a constant.
+TERMS = 7  # Of a row's error: four products of parts, two with the loss, and a constant.
 
 
 def through_low_cut(signals: Wave, weights: Wave, rate_hz: int) -> Wave:
@@ -57,7 +57,7 @@ def share_rows(stream: Stream, dump: Dump) -> Wave:
 
 def errors_db(shares: Tensor, rows: Tensor, stream: Tensor) -> Tensor:
     pairs = (shares[:, :, None] * shares[:, None]).flatten(1)
-    errors = (pairs * rows[:, :9]).sum(1) + (shares * rows[:, 9:12]).sum(1) + rows[:, 12]
+    errors = (pairs * rows[:, :4]).sum(1) + (shares * rows[:, 4:6]).sum(1) + rows[:, 6]
     return 10 * torch.log10(sum_by_stream(errors, stream).clamp(min=1e-5))
 
 
@@ -75,7 +75,7 @@ def fit_shares(streams: list[Wave]) -> Perceptron:
     model.fit(loss, STEPS, WEIGHT_DECAY)
     values, stream = rows.all()
     alone = [errors_db(torch.tensor(shares).expand(len(values), -1), values, stream).mean()
-             for shares in ([1.0, 1, 0], [0.0, 0, 1])]
+             for shares in ([1.0, 0], [0.0, 1])]
     print(f"shares: gain {-errors(values, stream).mean():.2f} dB; "
           f"the solver alone {-alone[0]:.2f}, the network alone {-alone[1]:.2f}")
     return model

@@ -10,7 +10,7 @@ from .dice import Wave
 
 MODULE = "tools/stage_dump/libstage_dump.so"
 FRAME_COLUMNS = ("unwrapped", "plateau", "waveform", "correction", "erased_odds", "hurt_odds",
-                 "mark", "estimate", "solver_low", "solver_high", "network")
+                 "mark", "estimate", "solver", "network")
 MODEL_COLUMNS = ("frame", "upper", "lower", "upper_spread", "lower_spread", "upper_knee",
                  "lower_knee", "corner_hz", "order")
 RUNGS = 6

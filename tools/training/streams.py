@@ -11,7 +11,7 @@ from .dice import Dice, Wave, unit
 from .examples import RATES_HZ, Example, Mix, clean_sound, draw_group
 from .recordings import Recordings
 from .stage_dump import Library
-from .synthesiser import bass, driven, notes, squarish, synthesise, vowels
+from .synthesiser import bass, driven, hum, notes, rumble, squarish, synthesise, vowels
 
 PART_SECONDS = (0.7, 2, 2, 2, 4)
 GROUP = 40
@@ -103,6 +103,22 @@ def limited_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stre
         takes = [unit(limited(own, take) if dice.chance(0.6) else take * squash_gain(own, take))
                  for take in (x, *(own.all_pass(x) for _ in range(OTHER_PHASES)))]
         streams.append(clean_stream(own, max(takes, key=lambda take: np.sum(abs(take) > 0.95))))
+    return streams
+
+
+def game_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """Clean effects as games store them: at a low rate, often limited, and often in few bits."""
+    streams = []
+    for _ in range(count):
+        own = dice.at(dice.pick(8000, 11025, 11025, 22050, 22050, 44100), 3)
+        kind = dice.pick("effects", "effects", "effects", "speech", "music", hum, rumble, rumble)
+        x = unit(recordings.draw(own, kind) if isinstance(kind, str) else kind(own))
+        if dice.chance(0.7):
+            x = unit(limited(own, x) if dice.chance(0.5) else x * squash_gain(own, x))
+        if dice.chance(0.4):
+            steps = dice.between(6, 127)
+            x = np.round(x * steps) / steps
+        streams.append(clean_stream(own, x))
     return streams
 
 

@@ -169,6 +169,16 @@ def whistle(dice: Dice) -> Wave:
     return np.asarray(x)
 
 
+def hum(dice: Dice) -> Wave:
+    """Machines and insects: a steady tone, up to half the rate, that beats or throbs."""
+    angles = 2 * np.pi * dice.pick(dice.between(0.003, 0.49), dice.evenly(0.05, 0.49)) * np.arange(
+        dice.frames)
+    beat = 2 * np.pi * turns_of(dice, dice.between(3, 600) * dice.drift(0.05))
+    depth = dice.evenly(0.2, 1)
+    x = np.sin(angles) + depth * dice.pick(np.sin(angles + beat), np.sin(angles) * np.sin(beat))
+    return np.asarray(x * dice.drift(0.05) + dice.between(0.001, 0.1) * dice.noise())
+
+
 def horn(dice: Dice) -> Wave:
     """Horns, buzzers and the calls of animals: a buzz through a few resonances."""
     _, since, length_s = beats(dice, 0.15, 3)
