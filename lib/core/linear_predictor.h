@@ -11,7 +11,7 @@ namespace fsedeclip {
 // samples of a stretch have too short a past for the highest.
 struct LinearPredictor {
   static constexpr std::size_t kOrder = 12;
-  static constexpr std::size_t kMostSamples = 1024;
+  static constexpr std::size_t kMostSamples = 2048;
   using Taps = std::array<float, kOrder>;  // The newest sample's first.
 
   // By Burg's method, to more than kOrder samples whose magnitudes are about 1. Allocates nothing.

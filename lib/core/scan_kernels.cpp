@@ -41,17 +41,15 @@ std::size_t FindReaching(const float* samples, std::size_t count, float sign, fl
   return i;
 }
 
-float FindLargestStep(const float* samples, std::size_t count) {
-  const hn::CappedTag<float, 8> tag;
-  auto steps = hn::Zero(tag);
+std::size_t FindJump(const float* samples, std::size_t count, float step) {
+  const hn::CappedTag<float, 16> tag;
   std::size_t i = 1;
   for (; i + hn::Lanes(tag) <= count; i += hn::Lanes(tag)) {
-    const auto step = hn::Sub(hn::LoadU(tag, samples + i), hn::LoadU(tag, samples + i - 1));
-    steps = hn::Max(steps, hn::Abs(step));
+    const auto steps = hn::AbsDiff(hn::LoadU(tag, samples + i), hn::LoadU(tag, samples + i - 1));
+    if (!hn::AllFalse(tag, hn::Gt(steps, hn::Set(tag, step)))) break;
   }
-  float largest = hn::GetLane(hn::MaxOfLanes(tag, steps));
-  for (; i < count; ++i) largest = std::max(largest, std::abs(samples[i] - samples[i - 1]));
-  return largest;
+  while (i < count && std::abs(samples[i] - samples[i - 1]) <= step) ++i;
+  return std::min(i, count);
 }
 
 float SumProducts(const float* first, const float* second, std::size_t count) {
@@ -81,11 +79,11 @@ namespace fsedeclip {
 
 HWY_EXPORT(FindExtremes);
 HWY_EXPORT(FindReaching);
-HWY_EXPORT(FindLargestStep);
+HWY_EXPORT(FindJump);
 HWY_EXPORT(SumProducts);
 
-float LargestStep(std::span<const float> samples) {
-  return HWY_DYNAMIC_DISPATCH(FindLargestStep)(samples.data(), samples.size());
+std::size_t FirstJump(std::span<const float> samples, float step) {
+  return HWY_DYNAMIC_DISPATCH(FindJump)(samples.data(), samples.size(), step);
 }
 
 float Dot(std::span<const float> first, const float* second) {

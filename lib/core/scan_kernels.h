@@ -26,8 +26,8 @@ Extremes ExtremesOf(std::span<const float> samples);
 // The index of the first sample that reaches `level` once multiplied by `sign`, or the size.
 std::size_t FirstReaching(std::span<const float> samples, float sign, float level);
 
-// The largest difference between neighbours, as a magnitude.
-float LargestStep(std::span<const float> samples);
+// The index of the first sample that differs from the one before by more than `step`, or the size.
+std::size_t FirstJump(std::span<const float> samples, float step);
 
 // The sum of the products of `first` and as many values at `second`.
 float Dot(std::span<const float> first, const float* second);

@@ -22,7 +22,7 @@ constexpr float kLeastCurveNats = 0.03F;
 constexpr float kDither = 6e-5F;
 constexpr std::size_t kFactorsPerLogarithm = 32;
 
-using Block = std::array<float, LinearPredictor::kMostSamples>;
+using Block = std::array<float, CurveFit::kMostFrames>;
 
 }  // namespace
 

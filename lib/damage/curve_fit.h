@@ -27,6 +27,7 @@ struct Curve {
 class CurveFit {
  public:
   static constexpr std::size_t kFigures = 4;
+  static constexpr std::size_t kMostFrames = 512;  // In a block.
 
   // Follows the side's peak, and starts afresh if that has risen or the clip `level` has fallen.
   // Returns whether a block with this `peak` is worth Add().

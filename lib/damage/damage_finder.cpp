@@ -36,7 +36,6 @@ constexpr float kFitCleanOdds = 2;
 constexpr Tick kFitTicks = 800;
 constexpr Tick kTicksPerFit = 16;  // Twice that once there is a filter.
 constexpr double kCurveBlockMs = 30;
-constexpr Frame kMostCurveFrames = 512;
 
 }  // namespace
 
@@ -101,7 +100,7 @@ void DamageFinder::FitLowCut(const Look& look, const Context& context) {
 void DamageFinder::FitCurves(const Look& look) {
   const Frame end = look.rate.FrameOf(look.end);
   const Frame frames =
-      std::min<Frame>(FramesIn(kCurveBlockMs, look.rate.rate_hz), kMostCurveFrames);
+      std::min<Frame>(FramesIn(kCurveBlockMs, look.rate.rate_hz), CurveFit::kMostFrames);
   const std::span<const float> block = look.waveform.samples.Span(end - frames, end);
   const Extremes extremes = ExtremesOf(block);
   std::array<bool, 2> is_flat{};

@@ -5,274 +5,153 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
-#include <optional>
 
-#include "core/linear_predictor.h"
+#include "core/fitted_model.h"
 #include "core/scan_kernels.h"
 
 namespace fsedeclip {
 namespace {
 
+constexpr Perceptron<WrapSearch::kFigures, 24, 1> kWraps{{
+#include "unwrap/wraps.inc"
+}};
+
 constexpr std::size_t kOrder = LinearPredictor::kOrder;
-constexpr std::size_t kLeastSamples = 64;
-constexpr std::size_t kMostPaths = 6;
-constexpr float kMostTurns = 3;
+constexpr float kNever = std::numeric_limits<float>::infinity();
 constexpr float kBeamNats = 12;  // Paths this far behind the best are dropped.
 // The cost of a squared sample. It stops a path from drifting a whole turn away.
 constexpr float kSizeNats = 0.1F;
-constexpr int kMostRefits = 2;
+constexpr float kLeastVariance = 0.01F;  // That a search expects. It keeps the beam wide.
+constexpr int kMostRefits = 3;
+// The rail is full scale unless the jumps put it nearer the peak by this many errors of prediction.
+constexpr float kRailDeviations = 1.5F;
 
-// What a reading has to show.
-struct Bar {
-  float least_evidence_nats;
-  float least_gain;  // The ratio of the prediction errors' variances, as wrapped and as read.
-  float most_seam;   // The largest error where the turns change, against that elsewhere.
-  float most_mean;
-};
-constexpr Bar kFirstBar{70, 1.7F, 3, 0.3F};
-constexpr Bar kRepeatBar{10, 1.1F, 6, 0.6F};
-constexpr float kMostWrappedShare = 0.65F;
-// The edges of a square wave or a sawtooth leave errors that stand out from the rest. So do the
-// pulses of a voice, but a voice spends little time near its peaks.
-constexpr float kMostSpikeToRms = 6;
-constexpr float kSlightError = 0.1F;
-constexpr float kMostVocalCrowding = 0.6F;
-// A tone is this easy to predict, and may crowd this much.
-constexpr float kMostTonalVariance = 0.08F * 0.08F;
-constexpr float kMostTonalCrowding = 5;
-constexpr float kMostUsualCrowding = 1.4F;
-// A jump by the modulus leaves far more than this in the squared errors of a predictor.
-constexpr float kLeastEnergyPerJump = 0.25F;
-
-using Values = std::array<float, kLongestWrapSearch>;
-using Taps = LinearPredictor::Taps;
-
-float Predict(const Taps& taps, const Taps& history) {
-  return std::transform_reduce(taps.begin(), taps.end(), history.begin(), 0.0F);
-}
-
-Taps Shifted(const Taps& history, float newest) {
-  Taps shifted;
-  shifted[0] = newest;
-  std::copy(history.begin(), history.end() - 1, shifted.begin() + 1);
-  return shifted;
-}
-
-// A first model, or none for noise. The error of x[n] = c x[n-1] - x[n-2] is, for a whole number c,
-// the same modulo 2 whether or not the samples wrapped. Each such c suits one band of frequencies.
-std::optional<LinearPredictor> Guess(std::span<const float> samples) {
-  constexpr float kNoiseVariance = 0.28F;         // Errors spread evenly over the modulus have 1/3.
-  constexpr float kLeastGuessedVariance = 0.03F;  // Keeps the beam wide.
-  constexpr float kDamping = 0.8F;
-  float best_tap = 0;
-  float least_variance = std::numeric_limits<float>::infinity();
-  for (const float tap : {2.0F, 1.0F, 0.0F, -1.0F, -2.0F}) {
-    float energy = 0;
-    for (std::size_t i = 2; i < samples.size(); ++i) {
-      // The offset is a whole number of turns and a half, and makes truncation round.
-      const float turns =
-          (samples[i] - tap * samples[i - 1] + samples[i - 2]) / kWrapModulus + 4.5F;
-      const float error =
-          kWrapModulus * (turns - static_cast<float>(static_cast<int>(turns)) - 0.5F);
-      energy += error * error;
-    }
-    const float variance = energy / static_cast<float>(samples.size());
-    if (variance < least_variance) {
-      least_variance = variance;
-      best_tap = tap;
-    }
-  }
-  if (least_variance > kNoiseVariance) return std::nullopt;
-  LinearPredictor model;
-  model.SetOrder(1, best_tap * kDamping / (1 + kDamping * kDamping));
-  model.SetOrder(2, -kDamping * kDamping);
-  for (std::size_t order = 3; order <= kOrder; ++order) model.SetOrder(order, 0);
-  model.variances.fill(std::max(least_variance, kLeastGuessedVariance));
-  model.variances[0] = 1;
-  model.variances[1] *= 3;
-  return model;
-}
-
-struct Path {
-  Taps history{};
-  float cost = 0;  // Minus the log likelihood.
-  std::int8_t turn = 0;
-  std::int8_t previous_turn = 0;
-  std::uint8_t parent = 0;
-};
-
-// The cheapest paths, of which no two end in the same pair of turns.
-struct Beam {
-  std::array<Path, kMostPaths> paths;
-  std::size_t size = 0;
-
-  void Offer(const Path& path) {
-    const auto end = paths.begin() + size;
-    auto rival = std::find_if(paths.begin(), end, [&](const Path& other) {
-      return other.turn == path.turn && other.previous_turn == path.previous_turn;
-    });
-    if (rival == end && size < kMostPaths) {
-      paths[size++] = path;
-      return;
-    }
-    if (rival == end) rival = std::ranges::max_element(paths, {}, &Path::cost);
-    if (path.cost < rival->cost) *rival = path;
-  }
-  [[nodiscard]] std::size_t Best() const {
-    return std::ranges::min_element(paths.begin(), paths.begin() + size, {}, &Path::cost) -
-           paths.begin();
-  }
-};
-
-Turns LikeliestTurns(std::span<const float> samples, const LinearPredictor& model) {
-  struct Link {
-    std::int8_t turn;
-    std::uint8_t parent;
-  };
-  std::array<std::array<Link, kMostPaths>, kLongestWrapSearch> links;
-  std::array<Beam, 2> beams{};
-  beams[0].size = 1;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    const Beam& beam = beams[i % 2];
-    Beam& next = beams[1 - i % 2];
-    next.size = 0;
-    const std::size_t order = std::min(i, kOrder);
-    const float weight = 0.5F / model.variances[order];
-    const float floor = beam.paths[beam.Best()].cost;
-    for (std::size_t index = 0; index < beam.size; ++index) {
-      const Path& path = beam.paths[index];
-      if (path.cost > floor + kBeamNats) continue;
-      const float predicted = Predict(model.taps[order], path.history);
-      const float below = std::clamp(std::floor((predicted - samples[i]) / kWrapModulus),
-                                     -kMostTurns, kMostTurns - 1);
-      for (const float turn : {below, below + 1}) {
-        const float value = samples[i] + kWrapModulus * turn;
-        const float error = value - predicted;
-        next.Offer({Shifted(path.history, value),
-                    path.cost - floor + weight * error * error + kSizeNats * value * value,
-                    static_cast<std::int8_t>(turn), path.turn, static_cast<std::uint8_t>(index)});
-      }
-    }
-    for (std::size_t index = 0; index < next.size; ++index) {
-      links[i][index] = {next.paths[index].turn, next.paths[index].parent};
-    }
-  }
-  Turns turns{};
-  std::size_t index = beams[samples.size() % 2].Best();
-  for (std::size_t i = samples.size(); i-- > 0; index = links[i][index].parent) {
-    turns[i] = links[i][index].turn;
-  }
-  return turns;
-}
-
-// One reading of the samples, and the model that fits it.
-struct Reading {
-  Reading(std::span<const float> samples, const Turns& their_turns) : turns(their_turns) {
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-      values[i] = samples[i] + kWrapModulus * static_cast<float>(turns[i]);
-    }
-    model = LinearPredictor::Fit(std::span(values).first(samples.size()));
-  }
-
-  Turns turns;
-  Values values{};
-  LinearPredictor model;
-};
-
-Reading BestReading(std::span<const float> samples, const LinearPredictor& guess,
-                    const LinearPredictor& as_wrapped) {
-  Reading best(samples, LikeliestTurns(samples, guess));
-  const auto improves = [&](const LinearPredictor& model) {
-    const Reading reading(samples, LikeliestTurns(samples, model));
-    if (reading.model.variance() >= best.model.variance()) return false;
-    best = reading;
-    return true;
-  };
-  improves(as_wrapped);
-  for (int refit = 0; refit < kMostRefits; ++refit) {
-    if (!improves(best.model)) break;
-  }
-  return best;
-}
-
-struct Traits {
-  float mean = 0;
-  float wrapped_share = 0;
-  float jumps_per_sample = 0;
-  float error_at_seams = 0;  // The largest.
-  float error_elsewhere = 0;
-};
-
-Traits TraitsOf(const Reading& reading, std::size_t size) {
-  const float share = 1 / static_cast<float>(size);
-  const Turns& turns = reading.turns;
-  Traits traits;
-  Taps history{};
-  for (std::size_t i = 0; i < size; history = Shifted(history, reading.values[i++])) {
-    traits.mean += share * reading.values[i];
-    if (turns[i] != 0) traits.wrapped_share += share;
-    if (i < kOrder) continue;
-    if (turns[i] != turns[i - 1]) traits.jumps_per_sample += share;
-    const bool seam = turns[i] != turns[i - 1] || turns[i - 1] != turns[i - 2];
-    float& largest = seam ? traits.error_at_seams : traits.error_elsewhere;
-    largest = std::max(largest,
-                       std::abs(reading.values[i] - Predict(reading.model.taps.back(), history)));
-  }
-  return traits;
-}
-
-bool Clears(const Traits& traits, const Bar& bar) {
-  return traits.wrapped_share < kMostWrappedShare && std::abs(traits.mean) < bar.most_mean &&
-         traits.error_at_seams <= bar.most_seam * traits.error_elsewhere;
-}
-
-bool HasSpikes(const Traits& traits, float variance) {
-  return std::max(traits.error_at_seams, traits.error_elsewhere) >
-         std::max(kSlightError, kMostSpikeToRms * std::sqrt(variance));
-}
-
-// How many of the samples lie in the top fifth of their range, against the average of the two
-// fifths below. Under 1 for most audio, wrapped or not; up to 4 for a tone; more for a square wave.
-float Crowding(std::span<const float> samples) {
-  constexpr float kSlack = 4;  // A few samples prove nothing.
-  const float peak = ExtremesOf(samples).peak();
-  const auto above = [&](float level) {
-    return static_cast<float>(
-        std::ranges::count_if(samples, [=](float x) { return std::abs(x) > level; }));
-  };
-  const float top = above(0.8F * peak);
-  return 2 * top / (above(0.4F * peak) - top + kSlack);
+// For audio that is smooth but for its jumps: each sample is like the last.
+LinearPredictor Smooth() {
+  LinearPredictor predictor;
+  predictor.variances[0] = 1;
+  for (std::size_t order = 1; order <= kOrder; ++order)
+    predictor.SetOrder(order, order == 1 ? 0.97F : 0);
+  return predictor;
 }
 
 }  // namespace
 
-bool SearchForWraps(std::span<const float> samples, bool wrapped_lately, Turns& turns) {
-  if (samples.size() < kLeastSamples) return false;
-  const float crowding = Crowding(samples);
-  if (crowding > kMostTonalCrowding) return false;
-  const std::optional<LinearPredictor> guess = Guess(samples);
-  if (!guess) return false;
-  const LinearPredictor as_wrapped = LinearPredictor::Fit(samples);
-  const Reading best = BestReading(samples, *guess, as_wrapped);
+void WrapSearch::Run(std::span<const float> samples, float level, int rate_hz) {
+  size_ = samples.size();
+  for (std::size_t i = 0; i < size_; ++i) best_[i] = wrapped_[i] = samples[i] / level;
+  const LinearPredictor as_wrapped = predictor_ = LinearPredictor::Fit({wrapped_.data(), size_});
+  Improve(Smooth());
+  Improve(as_wrapped);
+  for (int refit = 0; refit < kMostRefits && predictor_.variance() < as_wrapped.variance();) {
+    refit = Improve(predictor_) ? refit + 1 : kMostRefits;
+  }
+  Describe(as_wrapped.variance(), level, rate_hz);
+  log_odds_ = kWraps(figures_)[0];
+}
 
-  const Bar& bar = wrapped_lately ? kRepeatBar : kFirstBar;
-  const float variance = best.model.variance();
-  const float gain = as_wrapped.variance() / variance;
-  const float evidence_nats = static_cast<float>(samples.size()) / 2 * std::log(gain);
-  if (evidence_nats < bar.least_evidence_nats || gain < bar.least_gain) return false;
-
-  const Traits traits = TraitsOf(best, samples.size());
-  const bool needs_tone = crowding > kMostUsualCrowding;
-  if (!Clears(traits, bar) || (needs_tone && variance > kMostTonalVariance)) return false;
-  if (!wrapped_lately) {
-    const float energy_saved = as_wrapped.variance() - variance;
-    if (energy_saved < kLeastEnergyPerJump * traits.jumps_per_sample ||
-        (crowding > kMostVocalCrowding && HasSpikes(traits, variance))) {
-      return false;
+// Viterbi's algorithm, with a state for each number of turns. Each keeps the past of its own path.
+bool WrapSearch::Improve(const LinearPredictor& predictor) {
+  std::array<std::array<LinearPredictor::Taps, kStates>, 2> pasts{};
+  std::array<float, kStates> costs{};  // Minus the log likelihood, above the best.
+  const auto value = [&](std::size_t i, std::size_t state) {
+    return wrapped_[i] + 2 * (static_cast<float>(state) - kMostTurns);
+  };
+  for (std::size_t i = 0; i < size_; ++i) {
+    const auto& past = pasts[i % 2];
+    const std::size_t order = std::min(i, kOrder);
+    const float weight = 0.5F / std::max(predictor.variances[order], kLeastVariance);
+    std::array<float, kStates> next;
+    next.fill(kNever);
+    for (std::size_t from = 0; from < kStates; ++from) {
+      if (costs[from] > kBeamNats) continue;
+      const float predicted = std::transform_reduce(past[from].begin(), past[from].end(),
+                                                    predictor.taps[order].begin(), 0.0F);
+      const auto below = static_cast<std::size_t>(
+          std::clamp((predicted - value(i, 0)) / 2, 0.0F, float{kStates - 2}));
+      for (const std::size_t to : {below, below + 1}) {
+        const float error = value(i, to) - predicted;
+        const float cost =
+            costs[from] + weight * error * error + kSizeNats * value(i, to) * value(i, to);
+        if (cost >= next[to]) continue;
+        next[to] = cost;
+        parents_[i][to] = static_cast<std::uint8_t>(from);
+      }
+    }
+    const float least = std::ranges::min(next);
+    for (std::size_t to = 0; to < kStates; ++to) {
+      if (costs[to] = next[to] - least; costs[to] > kBeamNats) continue;
+      pasts[1 - i % 2][to][0] = value(i, to);
+      std::copy_n(past[parents_[i][to]].begin(), kOrder - 1, &pasts[1 - i % 2][to][1]);
     }
   }
-  turns = best.turns;
+  std::size_t state = std::ranges::min_element(costs) - costs.begin();
+  for (std::size_t i = size_; i-- > 0; state = parents_[i][state]) tried_[i] = value(i, state);
+  // All of it may still lie a whole turn off, which is as easy to predict.
+  const std::span<float> tried(tried_.data(), size_);
+  const float turns_off =
+      std::round(std::reduce(tried.begin(), tried.end()) / static_cast<float>(2 * size_));
+  for (float& sample : tried) sample -= 2 * turns_off;
+  if (std::equal(tried.begin(), tried.end(), best_.begin())) return false;
+  const LinearPredictor refitted = LinearPredictor::Fit(tried);
+  if (refitted.variance() >= predictor_.variance()) return false;
+  predictor_ = refitted;
+  best_ = tried_;
   return true;
+}
+
+void WrapSearch::Describe(float wrapped_variance, float level, int rate_hz) {
+  const std::span<const float> best(best_.data(), size_);
+  const auto size = static_cast<float>(size_);
+  const std::span<float> errors(tried_.data(), size_ - kOrder);
+  predictor_.FindErrors(best, errors);
+  Each<float> offsets;
+  std::array<float, 5> heights{};  // The shares of the input in each fifth of the level.
+  std::array<float, 2> flat{};     // Samples that rest on a rail: those that stay, and the others.
+  std::array<float, 2> largest{};  // Errors: away from the jumps, and at them.
+  float moved = 0;
+  float jumps = 0;
+  for (std::size_t i = 0; i < size_; ++i) {
+    offsets[i] = best[i] - wrapped_[i];
+    turns_[i] = static_cast<std::int8_t>(std::lround(offsets[i] / 2));
+    const auto fifth = static_cast<std::size_t>(std::min(5 * std::abs(wrapped_[i]), 4.0F));
+    heights[fifth] += 1 / size;
+    moved += turns_[i] != 0 ? 1.0F : 0.0F;
+    if (i < kOrder) continue;
+    jumps += turns_[i] != turns_[i - 1] ? 1.0F : 0.0F;
+    flat[turns_[i] != 0 ? 1 : 0] += fifth == 4 && wrapped_[i] == wrapped_[i - 1] ? 1.0F : 0.0F;
+    float& error = largest[turns_[i] != turns_[i - 1] || turns_[i - 1] != turns_[i - 2] ? 1 : 0];
+    error = std::max(error, std::abs(errors[i - kOrder]));
+  }
+
+  // The peak lies a little under the rail, by the share that leaves the least error.
+  Each<float> responses;
+  predictor_.FindErrors(offsets, {responses.data(), errors.size()});
+  const float energy = Dot({responses.data(), errors.size()}, responses.data()) + 1e-3F;
+  const float excess = -Dot(errors, responses.data()) / energy;
+  const float variance = predictor_.variance();
+  const float deviation = std::sqrt(variance) + 1e-3F;
+  const float slack = kRailDeviations * deviation;
+  rail_ = level <= 1 && 1 / level - 1 < 2 * std::max(excess, 0.0F) + slack ? 1 : level;
+
+  figures_ = {std::log(wrapped_variance / variance),
+              std::log(deviation),
+              std::log(size * (wrapped_variance - variance) / (jumps + 1) + 1e-3F),
+              std::log1p(jumps),
+              std::log((moved + 1) / size),
+              std::abs(std::reduce(best.begin(), best.end())) / size,
+              std::log(Dot(best, best.data()) / size + 1e-3F),
+              ExtremesOf(best).peak(),
+              std::log(largest[0] / deviation + 0.1F),
+              std::log(largest[1] / deviation + 0.1F),
+              std::sqrt(heights[0]),
+              std::log((heights[4] + 2 / size) / (heights[2] + heights[3] + 4 / size)),
+              std::log1p(flat[0]),
+              flat[1] / (moved + 1),
+              std::asinh(50 * excess),
+              rail_ == 1 ? 1.0F : 0.0F,
+              std::log(size),
+              std::log(static_cast<float>(std::min(rate_hz, 48000)))};
 }
 
 }  // namespace fsedeclip

@@ -80,6 +80,7 @@ class Recorder {
   // A row for each decision that was taken anew, which starts with the frame that it is for.
   void KeepDecisions(Frame end, Frame due_end) {
     const auto frame = static_cast<double>(end);
+    KeepWrapSearch();
     for (std::size_t side = 0; side < 2; ++side) {
       for (std::size_t index = 0; index < levels_[side].size(); ++index) {
         const FlatLevel& level = stages_.plateau.levels()[side][index];
@@ -110,6 +111,16 @@ class Recorder {
     }
   }
 
+  void KeepWrapSearch() {
+    const Frame end = stages_.unwrap.search_end();
+    if (std::exchange(search_end_, end) == end) return;
+    const WrapSearch& search = stages_.unwrap.search();
+    double moved = 0;
+    for (std::size_t i = 0; i < search.size(); ++i) moved += search.turns(i) != 0 ? 1 : 0;
+    const auto last = static_cast<double>(end);
+    Add("wraps", {last - static_cast<double>(search.size()), last, moved}, search.figures());
+  }
+
   [[nodiscard]] std::vector<float> LowCutAt(Frame frame) const {
     const Rungs& weights = stages_.low_cut.waveform().WeightsAt(frame);
     return {weights.begin(), weights.end()};
@@ -120,6 +131,7 @@ class Recorder {
   Series& series_;
   int rate_hz_;
   PlateauStage::FlatLevels levels_;
+  Frame search_end_ = 0;
   Frame looks_ = 0;
   Mix::Figures mix_{};
 };
@@ -159,4 +171,4 @@ extern "C" const float* fsedeclip_dump_series(const char* name, std::size_t* cou
 
 // The number of figures that each decision takes.
 extern "C" const std::size_t fsedeclip_dump_figures[]{
-    fsedeclip::FlatLevel::kFigures, fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};
+    fsedeclip::WrapSearch::kFigures, fsedeclip::FlatLevel::kFigures, fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};

@@ -11,6 +11,7 @@ from .recordings import Recordings
 from .validation import validate
 
 ROOT = Path(__file__).resolve().parents[2]
+DECISIONS = ["wraps", "proof", "verdict"]
 SHOW_DEFAULT = "default: %(default)s"
 
 
@@ -37,8 +38,8 @@ def parser() -> argparse.ArgumentParser:
                   "library's weights. Delete lib/network/weights.json to start afresh.")
     sub.add_argument("--rounds", type=int, default=159,
                      help=f"each takes three minutes of one core; {SHOW_DEFAULT}")
-    sub = command("decisions", "Fits the proof, the verdict and the shares to the built library.")
-    sub.add_argument("--only", choices=("proof", "verdict"), help="the shares go with the verdict")
+    sub = command("decisions", "Fits the library's four decisions to what it reports.")
+    sub.add_argument("--only", choices=DECISIONS, help="the shares go with the verdict")
     sub.add_argument("--shards", type=int, default=70, help=f"of data; {SHOW_DEFAULT}")
     sub.add_argument("--passes", type=int, default=2,
                      help=f"for the verdict, each with the one before in place; {SHOW_DEFAULT}")
@@ -56,7 +57,7 @@ def main() -> None:
     Recordings(sources, args.cache)  # Fetches and screens them once, before any helper process.
     if args.command == "decisions":
         decisions = Decisions(ROOT, args.build, sources, args.cache, args.seed, args.shards)
-        decisions.fit([args.only] if args.only else ["proof", "verdict"], args.passes)
+        decisions.fit([args.only] if args.only else DECISIONS, args.passes)
         return
     weights = ROOT / "lib/network/weights.bin"
     trainer = fit(Run(sources, args.cache, args.seed, args.rounds, weights))

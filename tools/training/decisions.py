@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Fits the library's three decisions to the figures that it reports itself.
+"""Fits the library's four decisions to the figures that it reports itself.
 
 Each decision changes what the library sees next, so it is built anew between the passes.
 """
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from . import flat_proof
+from . import flat_proof, wraps
 from .dice import Dice, Wave
 from .examples import Mix
 from .packages import Source
@@ -32,8 +32,9 @@ from .verdict import fit_verdict, verdict_rows
 
 Kinds = dict[str, list[Stream]]
 
-PROOF, VERDICT, SHARES = "lib/plateaus/proof.inc", "lib/damage/verdict.inc", "lib/repair/shares.inc"
-SHARD_STREAMS = 1000  # For the proof.
+WRAPS, PROOF = "lib/unwrap/wraps.inc", "lib/plateaus/proof.inc"
+VERDICT, SHARES = "lib/damage/verdict.inc", "lib/repair/shares.inc"
+SHARD_STREAMS = 1000  # For the wraps and the proof.
 ALARM_SHARE = 0.007  # Of the drawn clean streams.
 # An alarm beside heavy clipping does little harm, and few streams show what a second pass does.
 ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 2}
@@ -131,6 +132,9 @@ class Decisions:
         return (Dice(np.random.default_rng([self.seed, stage, shard])),
                 Recordings(self.sources, self.cache), Library(self.build))
 
+    def wraps_shard(self, shard: int) -> tuple[list[Wave], list[Wave]]:
+        return wraps.collect(*self.prepare(8, shard), SHARD_STREAMS)
+
     def proof_shard(self, shard: int) -> tuple[list[Wave], list[Wave]]:
         draw = flat_proof.sound if shard < self.shards else flat_proof.test_signal
         return flat_proof.collect(*self.prepare(2, shard), SHARD_STREAMS, draw)
@@ -169,11 +173,12 @@ class Decisions:
         subprocess.run(["ninja", "-C", self.build, MODULE], check=True, stdout=subprocess.DEVNULL)
         return in_processes(partial(work, shard) for shard in range(shards))
 
-    def fit_proof(self) -> None:
-        write_weights(self.root / PROOF, [])
-        shards = self.collect(self.proof_shard, self.shards + self.shards // 5)
-        clean, damaged = ([rows for shard in shards for rows in shard[index]] for index in (0, 1))
-        write_fit(self.root / PROOF, self.seed, flat_proof.fit_proof, clean, damaged)
+    def fit_from_nothing(self, path: str, work: Callable[[int], Any], shards: int,
+                         fit: Callable[..., Any]) -> None:
+        write_weights(self.root / path, [])
+        found = self.collect(work, shards)
+        clean, damaged = ([rows for shard in found for rows in shard[index]] for index in (0, 1))
+        write_fit(self.root / path, self.seed, fit, clean, damaged)
 
     def fit_verdict_and_shares(self, shards: list[Findings]) -> None:
         verdicts = [entry for shard in shards for entry in shard.verdicts]
@@ -192,8 +197,11 @@ class Decisions:
     def fit(self, names: list[str], passes: int) -> None:
         """Each pass sees what the verdict so far brings about, its false alarms included. Without
         one the library suspects everything and proves nothing, which is enough for a start."""
+        if "wraps" in names:
+            self.fit_from_nothing(WRAPS, self.wraps_shard, self.shards, wraps.fit_wraps)
         if "proof" in names:
-            self.fit_proof()
+            self.fit_from_nothing(PROOF, self.proof_shard, self.shards + self.shards // 5,
+                                  flat_proof.fit_proof)
         found: list[Findings] = []
         for number in range(passes if "verdict" in names else 0):
             found += self.collect(partial(self.verdict_shard, number), self.shards)

@@ -22,6 +22,7 @@ class Dump:
     frames: dict[str, Wave]  # By FRAME_COLUMNS, as each frame stood when it was due.
     models: dict[str, Wave]  # By MODEL_COLUMNS.
     # A row for each decision: what is named here, and then the figures that it was taken on.
+    wraps: Wave  # The first frame of a search, its end, and how many samples it would move.
     proofs: Wave  # The frame, the signed level, the log-odds.
     verdicts: Wave  # The end of the look, and the log-odds.
     mixes: Wave  # The first frame and the end.
@@ -35,8 +36,8 @@ class Library:
         self.module = ctypes.CDLL(str(build / MODULE))
         self.module.fsedeclip_dump.restype = ctypes.c_char_p
         self.module.fsedeclip_dump_series.restype = ctypes.POINTER(ctypes.c_float)
-        counts = (ctypes.c_size_t * 3).in_dll(self.module, "fsedeclip_dump_figures")
-        self.figures = dict(zip(("proof", "verdict", "shares"), counts))
+        counts = (ctypes.c_size_t * 4).in_dll(self.module, "fsedeclip_dump_figures")
+        self.figures = dict(zip(("wraps", "proof", "verdict", "shares"), counts))
 
     def series(self, name: str, columns: int) -> Wave:
         count = ctypes.c_size_t()
@@ -55,6 +56,7 @@ class Library:
             self.series("output", 1)[:, 0],
             dict(zip(FRAME_COLUMNS, self.series("frames", len(FRAME_COLUMNS))[:len(audio)].T)),
             dict(zip(MODEL_COLUMNS, self.series("models", len(MODEL_COLUMNS)).T)),
+            self.series("wraps", 3 + self.figures["wraps"]),
             self.series("proofs", 3 + self.figures["proof"]),
             self.series("verdicts", 2 + self.figures["verdict"]),
             self.series("mixes", 2 + self.figures["shares"]),

@@ -16,13 +16,13 @@ void ExpectPlainResults(const Signal& samples) {
   const Extremes extremes = ExtremesOf(samples);
   EXPECT_EQ(extremes.lowest, std::ranges::min(samples));
   EXPECT_EQ(extremes.highest, std::ranges::max(samples));
-  float step = 0;
-  double energy = 0;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    step = std::max(step, std::abs(samples[i] - samples[i > 0 ? i - 1 : 0]));
-    energy += samples[i] * samples[i];
+  for (const float step : {1.0F, 3.0F, 9.0F}) {
+    std::size_t jump = 1;
+    while (jump < samples.size() && std::abs(samples[jump] - samples[jump - 1]) <= step) ++jump;
+    EXPECT_EQ(FirstJump(samples, step), jump);
   }
-  EXPECT_EQ(LargestStep(samples), step);
+  double energy = 0;
+  for (const float sample : samples) energy += sample * sample;
   EXPECT_NEAR(Dot(samples, samples.data()), energy, 1e-5 * energy);
   for (const float sign : {1.0F, -1.0F}) {
     for (const float level : {1.0F, extremes.highest, 9.0F}) {

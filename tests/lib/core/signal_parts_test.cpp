@@ -64,7 +64,7 @@ TEST(Resampler, GivesTheSameToneAtAnyPairOfRates) {
       SCOPED_TRACE(testing::Message() << from_hz << " to " << to_hz);
       const RingBuffer<float> input = RingOf(Sine(from_hz, 0.05, 700, 1));
       const Signal expected = Sine(to_hz, 0.05, 700, 1);
-      const Resampler resampler(from_hz, to_hz, 16000);
+      const Resampler resampler(from_hz, to_hz);
       const Frame begin = to_hz / 100;
       Signal output(resampler.OutputEnd(input.end()) - begin);
       resampler.Run(input, begin, output);

@@ -80,23 +80,6 @@ TEST(Flatness, TellsACutTopUnderNoiseFromARoundOne) {
   }
 }
 
-TEST(SearchBudget, KeepsFlatClippingApartAndForgivesDeepDebtAfterAPause) {
-  Unwrapped audio(1);
-  SearchBudget budget;
-  const auto spent_after = [&](float ticks, float peak, bool has_plateaus) {
-    audio.newest = {-peak, peak};
-    audio.recent_peak = peak;
-    budget.Earn(ticks, audio, has_plateaus);
-    return budget.spent();
-  };
-  spent_after(10, 0.8F, true);
-  budget.Spend(10000);
-  EXPECT_EQ(spent_after(10, 0.8F, false), 0);
-  EXPECT_GT(spent_after(1000, 0.8F, true), SearchBudget::kDeepDebt);
-  spent_after(10, 0.001F, false);
-  EXPECT_EQ(spent_after(10, 0.8F, true), 0);
-}
-
 // The model as it stands when the verdict is surest.
 DamageModel ModelOf(const Signal& signal) {
   DamageModel surest;

@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "damage/pile_kernel.h"
-#include "repair/refilter.h"
 #include "stepper.h"
 #include "treatments.h"
 
@@ -42,22 +41,13 @@ TEST(Ladder, UndoesAButterworthFilterAndRedoesItExactly) {
   EXPECT_GT(SnrDb(filtered, redone), 120);
 }
 
-TEST(Refilter, MakesNoClickAtASwitchAndEndsInExactZeros) {
-  const LowCuts low_cuts(kRateHz);
-  Refilter refilter(kRateHz);
-  double last = 0;
-  double largest_step = 0;
-  const Signal change = Joined(Sine(kRateHz, 0.05, 100, 1), Signal(kRateHz));
-  for (std::size_t i = 0; i < change.size(); ++i) {
-    if (i % 600 == 0) refilter.EndTailsUnder(1e-5);
-    if (i == 130) refilter.Use(Nearest(low_cuts, 4, 80).weights);
-    if (i == 1100) refilter.Use(Nearest(low_cuts, 2, 150).weights);
-    const double now = refilter.Filter(change[i]);
-    largest_step = std::max(largest_step, std::abs(now - std::exchange(last, now)));
-  }
-  EXPECT_LT(largest_step, 0.05);  // The sine's own is 0.013.
-  EXPECT_EQ(last, 0);
-  EXPECT_FALSE(refilter.IsRinging());
+TEST(RepairStage, EndsTheTailOfALowCutInExactZeros) {
+  const Signal clipped = Joined(Clipped(Speech(kRateHz, 1, 1), 0.3F), Noise(kRateHz, 0.01, 2));
+  const Signal damaged = WithLowCut(clipped, 2, 150);
+  const Signal output = Repaired(damaged);
+  ASSERT_GT(CountChanged(damaged, output), kRateHz / 4);
+  const auto tail = [](const Signal& signal) { return std::span(signal).last(kRateHz / 2); };
+  EXPECT_EQ(CountChanged(tail(damaged), tail(output)), 0U);
 }
 
 TEST(PileKernels, MatchPlainCodeOnEveryTarget) {
