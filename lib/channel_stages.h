@@ -14,8 +14,8 @@ namespace fsedeclip {
 
 // The stages of one channel, in the order in which they run. Each holds the record that it writes.
 struct ChannelStages {
-  ChannelStages(const NetRate& rate, const Timing& timing,
-                Frame kept_frames, bool uses_network_values)
+  ChannelStages(const NetRate& rate, const Timing& timing, Frame kept_frames,
+                bool uses_network_values)
       : input(kept_frames),
         unwrap(rate.rate_hz, kept_frames),
         plateau(rate.rate_hz, kept_frames),

@@ -16,7 +16,4 @@ struct EngineConfig : Config {
 
 [[nodiscard]] EngineConfig ToEngineConfig(const Settings& settings) noexcept;
 
-// The first fault in `controls`, or Error::kNone.
-[[nodiscard]] Error ValidateControls(const Controls& controls) noexcept;
-
 }  // namespace fsedeclip

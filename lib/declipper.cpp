@@ -3,7 +3,6 @@
 
 #include <exception>
 
-#include "api/statistics.h"
 #include "config.h"
 #include "engine.h"
 #include "fsedeclip/settings.h"
@@ -18,6 +17,10 @@ static_assert(sizeof(Declipper) == sizeof(void*));
 struct __attribute__((visibility("hidden"))) Declipper::State : Engine {
   using Engine::Engine;
 };
+
+std::size_t LatencyFrames(const Config& config) noexcept {
+  return FramesIn(config.lookahead_ms, config.rate_hz);
+}
 
 Declipper::Declipper() noexcept = default;
 Declipper::Declipper(Declipper&& other) noexcept = default;
@@ -38,7 +41,7 @@ Error Declipper::ConfigureFrom(const Settings& settings) noexcept {
 
 Error Declipper::SetControls(const Controls& controls) noexcept {
   if (!state_) return Error::kNotConfigured;
-  const Error error = ValidateControls(controls);
+  const Error error = Validate({.controls = controls});
   if (error == Error::kNone) state_->SetControls(controls);
   return error;
 }
@@ -80,10 +83,6 @@ std::size_t Declipper::latency_frames() const noexcept {
 
 Statistics Declipper::statistics() const noexcept {
   return state_ ? state_->statistics() : Statistics{};
-}
-
-std::optional<double> Declipper::statistic(std::string_view name) const noexcept {
-  return StatisticByName(statistics(), name);
 }
 
 Levels Declipper::levels(int channel) const noexcept {

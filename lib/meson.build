@@ -7,7 +7,7 @@ core_deps = [
   dependency('dl'),
 ]
 
-core_sources = files('config.cpp', 'declipper.cpp', 'engine.cpp')
+core_sources = files('declipper.cpp', 'engine.cpp')
 subdir('api')
 subdir('core')
 subdir('input')

@@ -1,3 +1,4 @@
 core_sources += files(
-  'c_interface.cpp', 'fixed_delay.cpp', 'presets.cpp', 'settings.cpp', 'statistics.cpp',
+  'c_interface.cpp', 'errors.cpp', 'fixed_delay.cpp', 'presets.cpp', 'settings.cpp',
+  'statistics.cpp',
 )

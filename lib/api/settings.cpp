@@ -129,6 +129,17 @@ bool IsControl(std::string_view name) noexcept {
   return setting != nullptr && setting->is_control;
 }
 
+Error Validate(const Config& config) noexcept {
+  if (const Error error = Settings().SetFormat(config.rate_hz, config.channels);
+      error != Error::kNone)
+    return error;
+  for (const Setting& setting : kSettings) {
+    if (!Accepts(setting, setting.get({config}))) return setting.error;
+  }
+  const int fft_size = config.fse.fft_size;
+  return fft_size % 2 == 0 && fft_size > 2 * config.fse.support ? Error::kNone : Error::kFseFftSize;
+}
+
 EngineConfig ToEngineConfig(const Settings& settings) noexcept {
   return SettingsStorage::Read(settings);
 }

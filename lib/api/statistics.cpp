@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "api/statistics.h"
-
 #include <array>
 
 #include "api/name_table.h"
@@ -38,11 +36,10 @@ std::span<const char* const> StatisticNames() noexcept {
   return kNames;
 }
 
-std::optional<double> StatisticByName(const Statistics& statistics,
-                                      std::string_view name) noexcept {
+std::optional<double> Declipper::statistic(std::string_view name) const noexcept {
   const Statistic* statistic = FindByName(kStatistics, name);
   if (statistic == nullptr) return std::nullopt;
-  return statistic->read(statistics);
+  return statistic->read(statistics());
 }
 
 }  // namespace fsedeclip

@@ -6,7 +6,6 @@
 
 #include <mutex>
 #include <new>
-#include <type_traits>
 
 namespace fsedeclip {
 namespace {
@@ -60,52 +59,31 @@ class BorrowedPlanner {
   int host_threads_ = 1;
 };
 
-class Plan {
- public:
-  Plan(std::size_t size, int direction) {
-    // Measuring would make the choice of algorithm, and so the output, vary from run to run.
-    // Buffered algorithms call malloc each time they run. Ruling them out also keeps the
-    // host's wisdom and ours apart, since FFTW reuses wisdom only under the same restrictions.
-    constexpr unsigned kFlags = FFTW_ESTIMATE | FFTW_PRESERVE_INPUT | FFTW_NO_BUFFERING;
-    AlignedVector<float> input(2 * size);
-    AlignedVector<float> output(2 * size);
-    const BorrowedPlanner planner;
-    plan_.reset(fftwf_plan_dft_1d(static_cast<int>(size), AsComplex(input.data()),
-                                  AsComplex(output.data()), direction, kFlags));
-    if (!plan_) throw std::bad_alloc();
-  }
-
-  void Execute(const float* input, float* output) const {
-    fftwf_execute_dft(plan_.get(), AsComplex(input), AsComplex(output));
-  }
-
- private:
-  struct Destroy {
-    void operator()(fftwf_plan plan) const { fftwf_destroy_plan(plan); }
-  };
-
-  std::unique_ptr<std::remove_pointer_t<fftwf_plan>, Destroy> plan_;
-};
-
 }  // namespace
 
-struct Fft::Plans {
-  explicit Plans(std::size_t size) : forward(size, FFTW_FORWARD), inverse(size, FFTW_BACKWARD) {}
+Fft::Plan Fft::MakePlan(std::size_t size, int direction) {
+  // Measuring would make the choice of algorithm, and so the output, vary from run to run.
+  // Buffered algorithms call malloc each time they run. Ruling them out also keeps the
+  // host's wisdom and ours apart, since FFTW reuses wisdom only under the same restrictions.
+  constexpr unsigned kFlags = FFTW_ESTIMATE | FFTW_PRESERVE_INPUT | FFTW_NO_BUFFERING;
+  AlignedVector<float> input(2 * size);
+  AlignedVector<float> output(2 * size);
+  const BorrowedPlanner planner;
+  fftwf_plan plan = fftwf_plan_dft_1d(static_cast<int>(size), AsComplex(input.data()),
+                                      AsComplex(output.data()), direction, kFlags);
+  if (plan == nullptr) throw std::bad_alloc();
+  return {plan, fftwf_destroy_plan};
+}
 
-  Plan forward;
-  Plan inverse;
-};
-
-Fft::Fft(std::size_t size) : plans_(std::make_unique<Plans>(size)) {}
-
-Fft::~Fft() = default;
+Fft::Fft(std::size_t size)
+    : forward_(MakePlan(size, FFTW_FORWARD)), inverse_(MakePlan(size, FFTW_BACKWARD)) {}
 
 void Fft::Forward(const float* input, float* output) const {
-  plans_->forward.Execute(input, output);
+  fftwf_execute_dft(forward_.get(), AsComplex(input), AsComplex(output));
 }
 
 void Fft::Inverse(const float* input, float* output) const {
-  plans_->inverse.Execute(input, output);
+  fftwf_execute_dft(inverse_.get(), AsComplex(input), AsComplex(output));
 }
 
 }  // namespace fsedeclip

@@ -6,6 +6,8 @@
 
 #include "core/aligned_vector.h"
 
+struct fftwf_plan_s;
+
 namespace fsedeclip {
 
 // An unnormalised complex transform. Its source is the only one that knows FFTW.
@@ -15,17 +17,17 @@ namespace fsedeclip {
 class Fft {
  public:
   explicit Fft(std::size_t size);
-  Fft(const Fft&) = delete;
-  Fft& operator=(const Fft&) = delete;
-  ~Fft();
 
   // Both arrays hold `size` pairs of real and imaginary part.
   void Forward(const float* input, float* output) const;
   void Inverse(const float* input, float* output) const;
 
  private:
-  struct Plans;
-  std::unique_ptr<Plans> plans_;
+  using Plan = std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan_s*)>;
+  static Plan MakePlan(std::size_t size, int direction);
+
+  Plan forward_;
+  Plan inverse_;
 };
 
 }  // namespace fsedeclip

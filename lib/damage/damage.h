@@ -48,7 +48,7 @@ struct DamageModel {
 
   std::array<ClipLevel, 2> sides;
   std::array<Curve, 2> curves;
-  float curve_nats = 0;  // By how much they make each sample likelier.
+  float curve_nats = 0;     // By how much they make each sample likelier.
   float clearing_nats = 0;  // How far the network's repair empties the valleys of the spectrum.
   Rungs low_cut{};
   float log_odds = 0;  // Of rough clipping.

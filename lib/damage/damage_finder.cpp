@@ -25,8 +25,6 @@ constexpr float kProvenOdds = 2.5F;  // The fit's own bar, 0, lets too much clea
 constexpr float kLapsedOdds = -4;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
 constexpr float kCertainOdds = -2;
-// Like a plateau's, a sharp level holds only until an unhurt peak passes it, by this ratio.
-constexpr float kPassedRatio = 1.5F;
 
 // A low cut and curves are looked for around the looks with these log-odds of a hurt sample.
 constexpr float kFitOdds = -0.5F;
@@ -61,14 +59,6 @@ void DamageFinder::MoveTo(Tick now) {
 
 void DamageFinder::Add(const Look& look, const Context& context) {
   std::ranges::copy(evidence_.Describe(look, context.meter, model_), figures_.begin());
-  const Extremes extremes = ExtremesOf(look.net.audio.Span(look.begin, look.end));
-  for (std::size_t side = 0; side < 2; ++side) {
-    const ClipLevel& level = model_.sides[side];
-    if (level.IsSharp() && evidence_.hurt_odds() < kFitOdds && level.level() > 0 &&
-        extremes.Towards(SignOfSide(side)) > kPassedRatio * level.level()) {
-      model_.sides = {};
-    }
-  }
   const bool is_suspect =
       evidence_.hurt_odds() > (model_.verdict == Verdict::kClean ? kFitCleanOdds : kFitOdds);
   const bool has_plateaus =

@@ -14,8 +14,8 @@ namespace fsedeclip {
 //   memory   = Remember(memory, figures of the look)
 //   log-odds = Fitted(memory) + kOddsPerSensitivity * (sensitivity - 0.5)
 //
-// Clipping is proven once they pass kProvenOdds, and stays so until they fall under kLapsedOdds. It is a
-// plain value, so that what one stream has learnt can be handed to another. Never allocates.
+// Clipping is proven once they pass kProvenOdds, and stays so until they fall under kLapsedOdds. It
+// is a plain value, so that what one stream has learnt can be handed to another. Never allocates.
 class DamageFinder {
  public:
   static constexpr std::size_t kFigures = Evidence::kFigures + 2 * CurveFit::kFigures + 3;

@@ -74,13 +74,13 @@ class Marker {
       if (sign * sample < kMostOvershoot * curve.ceiling)
         return MarkClipped(frame, sign, -nearness * kSureLoss * loss);
     }
-    if (odds >= kErasedOdds) {
-      const float sign = SignOfTop(frame);
-      if (damage_.model.IsHurt(SideOf(sign))) {
-        // After a filter, part of a top may have been lower than it is now.
-        return MarkClipped(frame, sign,
-                           kBoundSlack * height_ - kSinkingSlack * std::min(sign * lost, 0.0F));
-      }
+    // A top is on the side of the nearer level, which an offset may have moved past zero.
+    const std::array<ClipLevel, 2>& sides = damage_.model.sides;
+    const float sign = 2 * sample < sides[0].level() - sides[1].level() ? -1 : 1;
+    if (odds >= kErasedOdds && damage_.model.IsHurt(SideOf(sign))) {
+      // After a filter, part of a top may have been lower than it is now.
+      return MarkClipped(frame, sign,
+                         kBoundSlack * height_ - kSinkingSlack * std::min(sign * lost, 0.0F));
     }
     if (corrects_) Correct(frame, nearness * lost, nearness * lost);
   }
@@ -92,16 +92,6 @@ class Marker {
     const auto share = static_cast<float>(position - static_cast<double>(sample));
     return net_.erased_odds[sample] +
            share * (net_.erased_odds[sample + 1] - net_.erased_odds[sample]);
-  }
-
-  // A top keeps its side while the audio does. A new one takes the way the network would move it.
-  [[nodiscard]] float SignOfTop(Frame frame) const {
-    const float before = SignOf(damage_.marks[frame - 1]);
-    if (before != 0 && samples_[frame] * samples_[frame - 1] > 0) return before;
-    float lost = net_.correction[frame];
-    const Frame last = std::min(net_.correction_end, frame + rate_.rate_hz / 2000);
-    while (++frame < last && ErasedOdds(frame) >= kErasedOdds) lost += net_.correction[frame];
-    return lost < 0 ? -1 : 1;
   }
 
   void Correct(Frame frame, float likeliest, float by_network) {

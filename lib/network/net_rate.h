@@ -9,9 +9,7 @@ namespace fsedeclip {
 // Takes audio and positions between a stream's rate and the networks'. Constant once built.
 struct NetRate {
   explicit NetRate(int stream_rate_hz)
-      : rate_hz(stream_rate_hz),
-        down(rate_hz, kNetRateHz),
-        up(kNetRateHz, rate_hz) {}
+      : rate_hz(stream_rate_hz), down(rate_hz, kNetRateHz), up(kNetRateHz, rate_hz) {}
 
   // All three round down, and take no negative positions.
   [[nodiscard]] Tick TickOf(Frame frame) const { return frame * 1000 / rate_hz; }

@@ -1,1 +1,1 @@
-core_sources += files('faders.cpp', 'limiter.cpp', 'output_stage.cpp', 'peak_control.cpp')
+core_sources += files('fader.cpp', 'limiter.cpp', 'output_stage.cpp', 'peak_control.cpp')

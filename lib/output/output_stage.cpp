@@ -18,17 +18,28 @@ Sample Saturate(double value) {
 }  // namespace
 
 OutputStage::OutputStage(const EngineConfig& config, Frame limiter_frames, Frame kept_frames)
-    : faders_(config.rate_hz, kept_frames),
+    : gain_(config.rate_hz, kept_frames),
+      bypass_(gain_),
+      difference_(gain_),
       fresh_peaks_(config, limiter_frames, kept_frames),
       peaks_(fresh_peaks_) {
-  faders_.Set(config.controls);
+  SetControls(config.controls);
+}
+
+void OutputStage::SetControls(const Controls& controls) {
+  gain_.SetTarget(static_cast<float>(std::pow(10.0, controls.gain_db / 20)));
+  bypass_.SetTarget(controls.bypass ? 1 : 0);
+  difference_.SetTarget(controls.monitor == Monitor::kDifference ? 1 : 0);
+}
+
+void OutputStage::Extend(Frame frames) {
+  for (Fader* fader : {&gain_, &bypass_, &difference_}) fader->Extend(frames);
 }
 
 template <typename Sample>
 void OutputStage::Write(Frame begin, Frame end, Sample* output, Statistics& statistics) const {
-  const bool nothing_to_mix = begin >= peaks_.limited_end() && faders_.gain.StaysAt(1, begin) &&
-                              faders_.bypass.StaysAt(0, begin) &&
-                              faders_.difference.StaysAt(0, begin);
+  const bool nothing_to_mix = begin >= peaks_.limited_end() && gain_.StaysAt(1, begin) &&
+                              bypass_.StaysAt(0, begin) && difference_.StaysAt(0, begin);
   const std::size_t stride = channels_.size();
   for (std::size_t index = 0; index < stride; ++index) {
     const Repair& repair = channels_[index].repair;
@@ -56,13 +67,13 @@ template void OutputStage::Write(Frame, Frame, float*, Statistics&) const;
 template void OutputStage::Write(Frame, Frame, double*, Statistics&) const;
 
 double OutputStage::Mix(Frame frame, double input, double repaired) const {
-  const double bypass = faders_.bypass[frame];
+  const double bypass = bypass_[frame];
   if (bypass == 1) return input;
-  const double difference = faders_.difference[frame];
+  const double difference = difference_[frame];
   double value = repaired * peaks_.Gain(frame);
   // Adding a zero could change the sign of a zero, which would not be bit-exact.
   if (difference > 0) value -= difference * input;
-  value = Saturate<double>(value * faders_.gain[frame]);
+  value = Saturate<double>(value * gain_[frame]);
   return bypass > 0 ? (1 - bypass) * value + bypass * input : value;
 }
 
@@ -71,7 +82,7 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
 
   float lowest_gain = 1;
   for (Frame frame = begin; frame < std::min(end, peaks_.limited_end()); ++frame) {
-    if (faders_.bypass[frame] < 1) lowest_gain = std::min(lowest_gain, peaks_.Gain(frame));
+    if (bypass_[frame] < 1) lowest_gain = std::min(lowest_gain, peaks_.Gain(frame));
   }
   if (lowest_gain < 1) {
     const double reduction_db = -20 * std::log10(std::max(double{lowest_gain}, 1e-9));
@@ -82,7 +93,7 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
     const Repair& repair = channel.repair;
     for (Frame frame = begin; frame < std::min(end, repair.damaged_end); ++frame) {
       const Repair::Status status = repair.statuses[frame];
-      if (status == Repair::Status::kUndamaged || faders_.bypass[frame] == 1) continue;
+      if (status == Repair::Status::kUndamaged || bypass_[frame] == 1) continue;
       ++statistics.samples_clipped;
       if (status == Repair::Status::kLeftAlone) {
         statistics.runs_left_alone += repair.statuses[frame - 1] != status ? 1 : 0;
@@ -96,7 +107,7 @@ void OutputStage::Count(Frame begin, Frame end, Statistics& statistics) const {
 }
 
 void OutputStage::Reset() {
-  faders_.Reset();
+  for (Fader* fader : {&gain_, &bypass_, &difference_}) fader->Reset();
   peaks_ = fresh_peaks_;
 }
 

@@ -5,7 +5,7 @@
 
 #include "core/step.h"
 #include "fsedeclip/declipper.h"
-#include "output/faders.h"
+#include "output/fader.h"
 #include "output/peak_control.h"
 
 namespace fsedeclip {
@@ -19,14 +19,14 @@ class OutputStage {
 
   // Gives it the records of the next channel, which outlive it.
   void Connect(const Input& input, const Repair& repair) { channels_.push_back({input, repair}); }
-  void SetControls(const Controls& controls) { faders_.Set(controls); }
+  void SetControls(const Controls& controls);
   // Call it as the channels grow, to tie the present controls to their new frames.
-  void Extend(Frame frames) { faders_.Extend(frames); }
-  [[nodiscard]] bool IsBypassedFrom(Frame frame) const { return faders_.bypass.StaysAt(1, frame); }
+  void Extend(Frame frames);
+  [[nodiscard]] bool IsBypassedFrom(Frame frame) const { return bypass_.StaysAt(1, frame); }
 
   // Takes in the due frames, once they are repaired.
   void Accept(const Step& step) {
-    if (step.due_end > 0) peaks_.Accept(channels_, step, faders_.gain);
+    if (step.due_end > 0) peaks_.Accept(channels_, step, gain_);
   }
   // The frames before this one can be written.
   [[nodiscard]] Frame ready_end() const { return peaks_.ready_end(); }
@@ -41,7 +41,9 @@ class OutputStage {
   [[nodiscard]] double Mix(Frame frame, double input, double repaired) const;
   void Count(Frame begin, Frame end, Statistics& statistics) const;
 
-  Faders faders_;
+  Fader gain_;        // Linear.
+  Fader bypass_;      // From 0 to 1.
+  Fader difference_;  // From 0 to 1.
   const PeakControl fresh_peaks_;
   PeakControl peaks_;
   std::vector<RepairedChannel> channels_;

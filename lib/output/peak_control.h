@@ -7,7 +7,7 @@
 #include "config.h"
 #include "core/step.h"
 #include "input/input.h"
-#include "output/faders.h"
+#include "output/fader.h"
 #include "output/limiter.h"
 #include "repair/repair.h"
 

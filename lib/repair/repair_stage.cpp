@@ -40,7 +40,8 @@ bool HasValue(const SolvedRecords& records, Frame frame) {
   if (!IsLost(mark)) return mark == Mark::kCorrected;
   // Rough marks come from the network, so its value will do where the solver has none.
   const Outcome outcome = records.solution.outcomes[frame];
-  return outcome == Outcome::kRebuilt || (outcome == Outcome::kProposed && !IsExact(records, frame));
+  return outcome == Outcome::kRebuilt ||
+         (outcome == Outcome::kProposed && !IsExact(records, frame));
 }
 
 }  // namespace

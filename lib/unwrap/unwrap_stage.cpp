@@ -37,8 +37,8 @@ void UnwrapStage::Run(const Input& input, const Step& step, bool is_enabled) {
   settled_end_ = std::max(settled_end_, step.due_begin);
   while (settled_end_ < step.audio_end && is_enabled && level >= kLeastLevel) {
     const Frame before = settled_end_ - 1;
-    settled_end_ = before + static_cast<Frame>(
-                                FirstJump(input.samples.Span(before, step.audio_end), level));
+    settled_end_ =
+        before + static_cast<Frame>(FirstJump(input.samples.Span(before, step.audio_end), level));
     if (settled_end_ < step.audio_end && !Settle(input, step, settled_end_, level)) return;
   }
   settled_end_ = std::max(settled_end_, step.audio_end);

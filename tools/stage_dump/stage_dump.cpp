@@ -171,4 +171,5 @@ extern "C" const float* fsedeclip_dump_series(const char* name, std::size_t* cou
 
 // The number of figures that each decision takes.
 extern "C" const std::size_t fsedeclip_dump_figures[]{
-    fsedeclip::WrapSearch::kFigures, fsedeclip::FlatLevel::kFigures, fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};
+    fsedeclip::WrapSearch::kFigures, fsedeclip::FlatLevel::kFigures,
+    fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};

@@ -1,52 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-#include "config.h"
-
-#include "core/step.h"
+#include "fsedeclip/declipper.h"
 
 namespace fsedeclip {
-namespace {
-
-Error ValidateFse(const FseParameters& fse) {
-  if (!kFseGammaRange.Contains(fse.gamma)) return Error::kFseGamma;
-  if (!kFseRhoRange.Contains(fse.rho)) return Error::kFseRho;
-  if (!kFseDeltaRange.Contains(fse.delta)) return Error::kFseDelta;
-  if (!kFseSupportRange.Contains(fse.support)) return Error::kFseSupport;
-  if (!kFseFftSizeRange.Contains(fse.fft_size) || fse.fft_size % 2 != 0 ||
-      fse.fft_size <= 2 * fse.support) {
-    return Error::kFseFftSize;
-  }
-  if (!kFseIterationsRange.Contains(fse.iterations)) return Error::kFseIterations;
-  return Error::kNone;
-}
-
-}  // namespace
-
-Error ValidateControls(const Controls& controls) noexcept {
-  if (!kLevelRange.Contains(controls.threshold)) return Error::kThreshold;
-  if (!kLevelRange.Contains(controls.negative_threshold)) return Error::kNegativeThreshold;
-  if (!kSensitivityRange.Contains(controls.sensitivity)) return Error::kSensitivity;
-  if (!kLevelRange.Contains(controls.max_peak)) return Error::kMaxPeak;
-  if (!kGainDbRange.Contains(controls.gain_db)) return Error::kGain;
-  if (controls.monitor != Monitor::kRepaired && controls.monitor != Monitor::kDifference) {
-    return Error::kMonitor;
-  }
-  return Error::kNone;
-}
-
-Error Validate(const Config& config) noexcept {
-  if (!kRateHzRange.Contains(config.rate_hz)) return Error::kRate;
-  if (!kChannelsRange.Contains(config.channels)) return Error::kChannels;
-  if (config.method != Method::kFse && config.method != Method::kConstrained) return Error::kMethod;
-  if (!kLookaheadMsRange.Contains(config.lookahead_ms)) return Error::kLookahead;
-  if (!kQualityRange.Contains(config.quality)) return Error::kQuality;
-  if (!kThreadsRange.Contains(config.threads)) return Error::kThreads;
-  if (const Error error = ValidateFse(config.fse); error != Error::kNone) return error;
-  return ValidateControls(config.controls);
-}
-
-std::size_t LatencyFrames(const Config& config) noexcept {
-  return FramesIn(config.lookahead_ms, config.rate_hz);
-}
 
 const char* Describe(Error error) noexcept {
   switch (error) {
