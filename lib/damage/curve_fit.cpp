@@ -17,7 +17,6 @@ constexpr float kRestMsPerBlock = 6;
 constexpr float kStraightRestMsPerBlock = 30;
 constexpr float kCurveLoudShare = 0.8F;  // Of the peak. Quieter blocks hardly touch the curve.
 constexpr float kNewPeakRatio = 1.03F;
-constexpr float kLeastCurveNats = 0.03F;
 // Of the peak. Without noise every curve would leave a pure tone perfectly predictable.
 constexpr float kDither = 6e-5F;
 constexpr std::size_t kFactorsPerLogarithm = 32;
@@ -104,7 +103,7 @@ std::array<float, CurveFit::kFigures> CurveFit::Figures() const {
 }
 
 Curve CurveFit::curve() const {
-  if (gain_nats() < kLeastCurveNats) return {};
+  if (gain_nats() == 0) return {};
   return {peak_ * (1 + kHeadrooms[best_ / kStrengths.size()]),
           kStrengths[best_ % kStrengths.size()]};
 }

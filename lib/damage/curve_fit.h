@@ -37,7 +37,7 @@ class CurveFit {
   // Forgets all once no block has come for `longest_ms`.
   void Age(float milliseconds, float longest_ms);
 
-  // The likeliest curve, if it is clearly better than none.
+  // The likeliest curve, if it is better than none.
   [[nodiscard]] Curve curve() const;
   // By how much the likeliest beats none, for each sample.
   [[nodiscard]] float gain_nats() const;

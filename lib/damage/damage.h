@@ -64,11 +64,10 @@ struct Correction {
 // All that is known of the samples of one channel before they are solved for.
 struct Damage {
   Damage(Frame kept_frames, Frame kept_ticks)
-      : marks(kept_frames), bounds(kept_frames), corrections(kept_frames), certainty(kept_ticks) {}
+      : marks(kept_frames), corrections(kept_frames), certainty(kept_ticks) {}
 
   DamageModel model;
   Marks marks;
-  RingBuffer<float> bounds;              // Of the clipped samples of the Waveform.
   SparseBuffer<Correction> corrections;  // Of the corrected ones.
   RingBuffer<float> certainty;           // For each tick, of the marks that are not exact: 0 to 1.
   // Up to here the network has a part in the repair. Light flat clipping is the solver's alone.

@@ -101,10 +101,8 @@ void DamageFinder::FitCurves(const Look& look) {
   const std::size_t turn = now_ / Look::kTicks % 2;
   for (std::size_t side = 0; side < 2; ++side) {
     const float sign = SignOfSide(side);
-    const bool is_hurt = model_.IsHurt(side);
-    if (!is_hurt) curve_fits_[side] = {};
     if (curve_fits_[side].Wants(extremes.Towards(sign), model_.sides[side].level()) &&
-        side == turn && is_hurt && !is_flat[side]) {
+        side == turn && model_.IsHurt(side) && !is_flat[side]) {
       curve_fits_[side].Add(block, sign, curve_fits_[1 - side].curve());
     }
   }

@@ -15,8 +15,6 @@ using Verdict = DamageModel::Verdict;
 
 // A look waits until the network has heard this much after it.
 constexpr Tick kSettleTicks = 4;
-// A verdict that lapses was already wrong for about this long.
-constexpr Tick kLapseTicks = 24;
 constexpr float kNearLevelShare = 0.8F;
 
 }  // namespace
@@ -31,7 +29,6 @@ void DamageStage::Run(const Records& records, const Step& step,
                       const DamageFinder::Context* context) {
   const Tick now = rate_->TickOf(step.end) + 1;
   damage_.marks.Extend(step.end - step.new_begin);
-  damage_.bounds.ExtendWith(step.end - step.new_begin, 0, damage_.marks.marked_end());
   damage_.certainty.ExtendWith(now - damage_.certainty.end(), 0);
   const bool was_proven = damage_.model.verdict == Verdict::kProven;
   // What proved nothing before a pause would only blur what follows it.
@@ -56,10 +53,7 @@ void DamageStage::Run(const Records& records, const Step& step,
   if (is_proven) {
     MarkRoughClipping(records.waveform, records.net, *rate_, begin,
                       std::min(records.net.correction_end, step.audio_end), !marks_only_, damage_);
-  }
-  if (is_proven || was_proven) {
-    const Tick revised = is_proven ? rate_->TickOf(begin) : now - kLapseTicks;
-    std::ranges::fill(damage_.certainty.Span(revised, now), finder_.certainty());
+    std::ranges::fill(damage_.certainty.Span(rate_->TickOf(begin), now), finder_.certainty());
   }
   NoteLevels(records, step);
 }
@@ -114,8 +108,6 @@ void DamageStage::MarkExactly(const Records& records, Frame begin, Frame end) {
   for (const Marks* marks : {&records.plateaus.marks, &records.input.marks}) {
     marks->ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
       damage_.marks.Set(run_begin, run_end, (*marks)[run_begin]);
-      std::ranges::copy(records.waveform.samples.Span(run_begin, run_end),
-                        damage_.bounds.At(run_begin));
     });
   }
 }

@@ -5,7 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/scan_kernels.h"
 #include "damage/pile_kernel.h"
 
 namespace fsedeclip {
@@ -13,12 +12,10 @@ namespace {
 
 constexpr float kKeptPerStretch = 0.96F;
 constexpr float kMemoryMs = 700;
-constexpr float kQuietShare = 0.5F;
 constexpr float kLongestLead = 8;
-// In nats. To be taken up, a filter has to gain the first in all, and the second for each stretch.
+// In nats. To be taken up, a filter has to gain the first over none, or the second over another.
 constexpr float kLeastGain = 3;
-constexpr float kLeastGainPerStretch = 0.25F;
-constexpr float kLeastImprovement = 1;  // Over the present filter.
+constexpr float kLeastImprovement = 1;
 
 }  // namespace
 
@@ -27,9 +24,6 @@ bool LowCutFit::Add(const RingBuffer<float>& samples, const Waveform& waveform,
   const Frame first = waveform.ladder_end / waveform.cell_frames - Frame{kPileCells};
   if (waveform.ladder_end != samples.end() || first * waveform.cell_frames < waveform.ladder_begin)
     return false;
-  const float peak = ExtremesOf(samples.Span(first * waveform.cell_frames, samples.end())).peak();
-  const float held = kept_ * peak_;
-  if (!std::isnormal(peak) || peak < kQuietShare * held) return false;
 
   PileCells cells;
   for (std::size_t i = 0; i < kPileCells; ++i) {
@@ -42,10 +36,7 @@ bool LowCutFit::Add(const RingBuffer<float>& samples, const Waveform& waveform,
   MeasurePiles(cells, low_cuts, piles);
   if (!std::isnormal(piles[0])) return false;
 
-  // What was far quieter than this stretch had not reached the level at which it clips.
-  const float kept =
-      kKeptPerStretch * std::exchange(kept_, 1.0F) * std::min(held / (kQuietShare * peak), 1.0F);
-  peak_ = std::max(held, peak);
+  const float kept = kKeptPerStretch * std::exchange(kept_, 1.0F);
   stretches_ = kept * stretches_ + 1;
   const auto gain = [&](std::size_t index) {
     return std::log(std::clamp(piles[index] / piles[0], 1e-2F, 1e2F));
@@ -65,9 +56,7 @@ bool LowCutFit::Add(const RingBuffer<float>& samples, const Waveform& waveform,
 void LowCutFit::Choose(bool has_lapsed) {
   if (has_lapsed) chosen_ = 0;
   const std::size_t best = std::ranges::max_element(scores_) - scores_.begin();
-  const bool is_first = chosen_ == 0;
-  if (is_first && gains_ < kLeastGainPerStretch * stretches_) return;
-  if (scores_[best] > scores_[chosen_] + (is_first ? kLeastGain : kLeastImprovement)) {
+  if (scores_[best] > scores_[chosen_] + (chosen_ == 0 ? kLeastGain : kLeastImprovement)) {
     chosen_ = best;
     is_confirmed_ = true;
   }

@@ -36,7 +36,6 @@ class LowCutFit {
   LowCuts::Values scores_{};  // Above that of no filter.
   float stretches_ = 0;
   float kept_ = 1;   // By the time that has passed since the last stretch.
-  float peak_ = 0;   // Of the recent stretches.
   float gains_ = 0;  // Of the best filter at each stretch.
   std::size_t chosen_ = 0;
   bool is_confirmed_ = false;

@@ -154,11 +154,8 @@ float RepairStage::MixedValue(const SolvedRecords& records, Frame frame, const F
     value = sample + faded(faded_.shares.solver, target.shares.solver) * parts_.solver[i] +
             faded(faded_.shares.network, target.shares.network) * parts_.network[i];
   }
-  if (const Mark mark = records.damage.marks[frame]; IsLost(mark)) {
-    // A curve's bound lies beyond the sample, and must not overrule the shares.
-    const float bound = records.damage.bounds[frame];
-    value = Clamp(value, mark, SignOf(mark) * (bound - sample) > 0 ? sample : bound, max_peak);
-  }
+  const Mark mark = records.damage.marks[frame];
+  if (IsLost(mark)) value = Clamp(value, mark, sample, max_peak);
   if (IsExact(records, frame)) return value;
   const float change = faded(faded_.certainty, target.certainty) * (value - sample);
   const float least = kLeastChange * HeightOf(records.damage.model);

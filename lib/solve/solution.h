@@ -39,9 +39,8 @@ struct Solution {
 
 // One channel as a method sees it: what it reads, and the one record that it writes.
 struct Channel {
-  const RingBuffer<float>& samples;
+  const RingBuffer<float>& samples;  // A clipped one is the bound that its true value lay beyond.
   const Marks& marks;
-  const RingBuffer<float>& bounds;
   Solution& solution;
 };
 

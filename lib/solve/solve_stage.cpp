@@ -6,10 +6,8 @@
 namespace fsedeclip {
 namespace {
 
-// The solver stays near its start. A shorter run is too fine for the networks' rate, and in a
-// longer one the solver's own guess is the safer one.
+// The solver stays near its start. A shorter run is too fine for the networks' rate.
 constexpr double kShortestProposedMs = 0.2;
-constexpr double kLongestProposedMs = 100;
 
 }  // namespace
 
@@ -58,7 +56,7 @@ void SolveStage::Reopen(const Waveform& waveform, const Damage& damage, Frame be
         estimate = waveform.samples[frame];
       }
       if (mark == Mark::kCorrected) estimate += damage.corrections[frame].likeliest;
-      estimate = Clamp(estimate, mark, damage.bounds[frame]);
+      estimate = Clamp(estimate, mark, waveform.samples[frame]);
     }
   };
   marks_.ForEachRun(begin, end, follow_marks);
@@ -71,14 +69,13 @@ void SolveStage::Propose(const Waveform& waveform, const Damage& damage, const N
   damage.marks.ForEachRun(begin, end, [&](Frame run_begin, Frame run_end) {
     const Mark mark = damage.marks[run_begin];
     const Frame frames = run_end - run_begin;
-    if (!IsClipped(mark) || frames < FramesIn(kShortestProposedMs, rate_hz_) ||
-        frames > FramesIn(kLongestProposedMs, rate_hz_))
-      return;
+    if (!IsClipped(mark) || frames < FramesIn(kShortestProposedMs, rate_hz_)) return;
     for (Frame frame = run_begin; frame < run_end; ++frame) {
       Outcome& outcome = solution_.outcomes[frame];
       const float lost = net.correction[frame];
       if (lost == 0 || (outcome != Outcome::kOpen && outcome != Outcome::kProposed)) continue;
-      solution_.estimate[frame] = Clamp(waveform.samples[frame] + lost, mark, damage.bounds[frame]);
+      solution_.estimate[frame] =
+          Clamp(waveform.samples[frame] + lost, mark, waveform.samples[frame]);
       outcome = Outcome::kProposed;
       solution_.trust.proposed_end = std::max(solution_.trust.proposed_end, frame + 1);
     }

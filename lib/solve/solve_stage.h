@@ -22,7 +22,7 @@ class SolveStage {
   // not arrived when their start is due. One that a method has rebuilt all the same stays so.
   void LeaveLongRunsAlone(const Step& step);
   [[nodiscard]] Channel ChannelFor(const Waveform& waveform, const Damage& damage) {
-    return {waveform.samples, damage.marks, damage.bounds, solution_};
+    return {waveform.samples, damage.marks, solution_};
   }
 
   [[nodiscard]] const Solution& solution() const { return solution_; }

@@ -38,7 +38,7 @@ void BlendRun(const BlockJob& job, const LostRun& run, const float* block, float
     const bool left_alone = outcome == Outcome::kLeftAlone;
     weights[frame] = (IsNew(outcome) || left_alone ? 0 : weights[frame]) + weight * blend;
     estimate += (block[i] - estimate) * (left_alone ? blend : weight * blend / weights[frame]);
-    estimate = Clamp(estimate, channel.marks[frame], channel.bounds[frame]);
+    estimate = Clamp(estimate, channel.marks[frame], channel.samples[frame]);
 
     if (IsNew(outcome)) outcome = Outcome::kDrafted;
     if (outcome == Outcome::kDrafted && blend >= kTrustedBlend) outcome = Outcome::kRebuilt;

@@ -86,7 +86,7 @@ void BlockRepairer::Begin(const BlockJob& job, const Channel& channel, const Wei
   if (influence.most < kLeastInfluence) return;
 
   const BlockShape& shape = *job.shape;
-  Window(job, channel.bounds, bounds_.data());
+  Window(job, channel.samples, bounds_.data());
   // A partner and a brief block know more than the network, and so start afresh.
   const Solution::Trust& trust = channel.solution.trust;
   const bool is_proposed = job.begin + static_cast<Frame>(shape.half) < trust.proposed_end &&
@@ -172,7 +172,7 @@ bool BlockRepairer::RepairWith(Partner partner, const BlockJob& job, const Chann
   const Effort effort = ChooseEffort(job.quality, lost_share_, job.hop_share(), 0);
   for (int turn = 1;; ++turn) {
     predictor_.Predict(prediction_.data());
-    Window(job, channel.bounds, bounds_.data());
+    Window(job, channel.samples, bounds_.data());
     if (!SolveRemainder(shape, effort, unexplained < kExactUnexplained)) return false;
     const float before = unexplained;
     unexplained = predictor_.Fit(block_.data());

@@ -19,7 +19,6 @@ bool AreIdentical(const Channel& first, const Channel& second, Frame begin, Fram
   return first.samples[end - 1] == second.samples[end - 1] &&
          AreEqual(first.marks.ring(), second.marks.ring(), begin, end) &&
          AreEqual(first.samples, second.samples, begin, end) &&
-         AreEqual(first.bounds, second.bounds, begin, end) &&
          AreEqual(first.solution.estimate, second.solution.estimate, begin, end) &&
          AreEqual(first.solution.outcomes, second.solution.outcomes, begin, end);
 }

@@ -36,10 +36,10 @@ void ArchLongRuns(const Step& step, int rate_hz, const Channel& channel, Weights
     if (end - begin <= FramesIn(kLongestRunMs, rate_hz)) return;
     if (end + flank_frames > std::min(step.end, step.audio_end)) return;
 
-    const float bound = channel.bounds[begin];
+    const float bound = channel.samples[begin];
     const float slope = std::min(
         SlopeOf(channel.samples.Span(begin - flank_frames, begin), side, bound),
-        SlopeOf(channel.samples.Span(end, end + flank_frames), side, channel.bounds[end - 1]));
+        SlopeOf(channel.samples.Span(end, end + flank_frames), side, channel.samples[end - 1]));
     const auto length = static_cast<float>(end - begin);
     const float promised = kClimbShare * slope * length;
     const float height = promised / (1 + std::pow(promised / (kDoubtedHeight * bound), 4.0F));

@@ -93,7 +93,7 @@ void FseMethod::Rebuild(Cluster& cluster, Frame audio_end, float max_peak, Worke
         extrapolator_.Estimate(channel, frame, audio_end, worker.scratch);
     if (value) {
       channel.solution.estimate[frame] =
-          Clamp(*value, channel.marks[frame], channel.bounds[frame], max_peak);
+          Clamp(*value, channel.marks[frame], channel.samples[frame], max_peak);
       channel.solution.outcomes[frame] = Outcome::kRebuilt;
       for (Candidate& other : worker.queue) {
         other.weight_around += extrapolator_.RebuiltWeight(other.frame - frame);
