@@ -15,13 +15,11 @@ struct LoneChannel : Solution {
   LoneChannel(std::span<const float> signal, float level, Frame room = 0)
       : Solution(std::ssize(signal) + room),
         samples(std::ssize(signal) + room),
-        marks(std::ssize(signal) + room),
-        bounds(std::ssize(signal) + room) {
+        marks(std::ssize(signal) + room) {
     const Frame frames = std::ssize(signal);
     samples.Extend(frames);
     estimate.Extend(frames);
     marks.Extend(frames);
-    bounds.ExtendWith(frames, 0);
     outcomes.ExtendWith(frames, Outcome::kOpen);
     for (Frame frame = 0; frame < frames; ++frame) {
       const float sample = signal[frame];
@@ -36,17 +34,15 @@ struct LoneChannel : Solution {
 
   void MarkClipped(Frame frame, Mark mark, float bound) {
     marks.Set(frame, mark);
-    bounds[frame] = bound;
-    estimate[frame] = Clamp(samples[frame], mark, bound);
+    samples[frame] = estimate[frame] = bound;
   }
-  [[nodiscard]] Channel view() { return {samples, marks, bounds, *this}; }
+  [[nodiscard]] Channel view() { return {samples, marks, *this}; }
   [[nodiscard]] float Result(Frame frame) const {
     return outcomes[frame] == Outcome::kRebuilt ? estimate[frame] : samples[frame];
   }
 
   RingBuffer<float> samples;
   Marks marks;
-  RingBuffer<float> bounds;
 };
 
 }  // namespace fsedeclip::test

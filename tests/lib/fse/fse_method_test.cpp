@@ -67,6 +67,8 @@ TEST(FseMethod, KeepsRebuiltSamplesBeyondTheirBound) {
   channel.MarkClipped(kCrest, Mark::kClippedHigh, 1.5F);
   channel.MarkClipped(kTrough, Mark::kClippedLow, -1.25F);
   RepairAll(channel, 1.1F);
+  EXPECT_EQ(channel.outcomes[kCrest], Outcome::kRebuilt);
+  EXPECT_EQ(channel.outcomes[kTrough], Outcome::kRebuilt);
   EXPECT_EQ(channel.Result(kCrest), 1.5F);
   EXPECT_EQ(channel.Result(kTrough), -1.25F);
 }

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "output/faders.h"
+#include "output/fader.h"
 #include "signals.h"
 
 namespace fsedeclip::test {

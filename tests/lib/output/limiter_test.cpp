@@ -125,11 +125,11 @@ Signal GainsForCorrection(const Signal& input, const Signal& offsets) {
   for (Frame frame = 0; frame < frames; ++frame)
     repair.values[frame] = input[frame] + offsets[frame];
   const std::array channels{RepairedChannel{exact, repair}};
-  Faders faders(kRateHz, frames);
-  faders.Set({});
+  Fader gain(kRateHz, frames);
+  gain.SetTarget(1);
   PeakControl control({{.rate_hz = kRateHz}}, kLookahead, frames);
   for (Frame end = kHop; end <= frames; end += kHop) {
-    control.Accept(channels, {0, end - kHop, end, frames, frames, frames}, faders.gain);
+    control.Accept(channels, {0, end - kHop, end, frames, frames, frames}, gain);
   }
   Signal gains;
   for (Frame frame = 0; frame < control.ready_end(); ++frame) gains.push_back(control.Gain(frame));
