@@ -20,7 +20,7 @@ from . import flat_proof, wraps
 from .dice import Dice, Wave
 from .examples import Mix
 from .packages import Source
-from .perceptron import write_weights
+from .perceptron import read_weights, write_weights
 from .recordings import Recordings
 from .shares import fit_shares, share_rows
 from .stage_dump import MODULE, Library
@@ -190,13 +190,15 @@ class Decisions:
         weighted += [(rows, 1) for rows in drawn_clean[1::2]]
         in_processes([
             partial(write_fit, self.root / VERDICT, self.seed, fit_verdict, weighted,
-                    drawn_clean[::2], ALARM_SHARE),
+                    drawn_clean[::2], ALARM_SHARE, read_weights(self.root / VERDICT)),
             partial(write_fit, self.root / SHARES, self.seed, fit_shares,
-                    [rows for shard in shards for rows in shard.shares])])
+                    [rows for shard in shards for rows in shard.shares],
+                    read_weights(self.root / SHARES))])
 
     def fit(self, names: list[str], passes: int) -> None:
-        """Each pass sees what the verdict so far brings about, its false alarms included. Without
-        one the library suspects everything and proves nothing, which is enough for a start."""
+        """Each pass sees what the verdict so far brings about, its false alarms included, and goes
+        on from its weights. Without any the library suspects everything and proves nothing, which
+        is enough for a start."""
         if "wraps" in names:
             self.fit_from_nothing(WRAPS, self.wraps_shard, self.shards, wraps.fit_wraps)
         if "proof" in names:

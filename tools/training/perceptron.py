@@ -11,16 +11,18 @@ from torch.nn.functional import softsign
 from .dice import Wave
 
 LEARNING_RATE, WARM_UP_SHARE = 0.008, 0.1
-
-
-def lines_of(weight: Tensor, bias: Tensor) -> list[list[float]]:
-    return [weight.T.flatten().tolist(), bias.tolist()]
+RESUMED_RATE_SHARE = 0.3  # For a fit that goes on from earlier weights.
 
 
 def write_weights(path: Path, lines: list[list[float]]) -> None:
     """Weights that are left out count as zeros, so without lines every output is 0."""
     rows = ["".join(f"{value:#.5g}F," for value in line) for line in lines]
     path.write_text("\n".join(["// Written by `tools/train decisions`.", *rows, ""]))
+
+
+def read_weights(path: Path) -> list[list[float]]:
+    return [[float(value) for value in row.split("F,")[:-1]]
+            for row in path.read_text().splitlines()[1:]]
 
 
 class FittedModel(nn.Module):
@@ -30,7 +32,7 @@ class FittedModel(nn.Module):
         """The fit adds noise of `jitter` times each figure's deviation, so that no decision hangs
         on an exact value."""
         super().__init__()
-        self.jitter = jitter
+        self.jitter, self.learning_rate = jitter, LEARNING_RATE
         self.mean = torch.from_numpy(figures.mean(0, np.float64)).float()
         self.deviation = torch.from_numpy(figures.std(0, np.float64)).float() + 1e-3
         self.first = nn.Linear(figures.shape[1], hidden)
@@ -39,14 +41,33 @@ class FittedModel(nn.Module):
         x = (figures - self.mean) / self.deviation
         return softsign(self.first(x + self.jitter * torch.randn_like(x) if self.training else x))
 
-    def first_lines(self) -> list[list[float]]:
-        weight = self.first.weight / self.deviation
-        return lines_of(weight, self.first.bias - weight @ self.mean)
+    def later_layers(self) -> list[tuple[Tensor, Tensor, float]]:
+        """The weights and biases of each, and the gain that it is used with."""
+        raise NotImplementedError
+
+    def lines(self) -> list[list[float]]:
+        first = self.first.weight / self.deviation
+        layers = [(first, self.first.bias - first @ self.mean, 1.0), *self.later_layers()]
+        return [(gain * values).tolist() for weight, bias, gain in layers
+                for values in (weight.T.flatten(), bias)]
+
+    def resume(self, lines: list[list[float]]) -> None:
+        """Takes up what lines() gave, unless that was for other figures."""
+        if list(map(len, lines)) != list(map(len, self.lines())):
+            return
+        layers = [(self.first.weight, self.first.bias, 1.0), *self.later_layers()]
+        with torch.no_grad():
+            for (weight, bias, gain), weights, biases in zip(layers, lines[::2], lines[1::2]):
+                weight.copy_(torch.tensor(weights).view(weight.T.shape).T / gain)
+                bias.copy_(torch.tensor(biases) / gain)
+            self.first.bias += self.first.weight @ self.mean
+            self.first.weight *= self.deviation
+        self.learning_rate *= RESUMED_RATE_SHARE
 
     def fit(self, loss: Callable[[], Tensor], steps: int, weight_decay: float) -> None:
         """`loss` draws a batch, and runs this model on it."""
-        optimiser = torch.optim.AdamW(self.parameters(), LEARNING_RATE, weight_decay=weight_decay)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, total_steps=steps,
+        optimiser = torch.optim.AdamW(self.parameters(), weight_decay=weight_decay)
+        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, self.learning_rate, steps,
                                                        pct_start=WARM_UP_SHARE)
         for _ in range(steps):
             optimiser.zero_grad()
@@ -68,9 +89,8 @@ class Perceptron(FittedModel):
     def shift(self, offset: float) -> None:
         self.last.bias.data += offset
 
-    def lines(self) -> list[list[float]]:
-        return [*self.first_lines(), *lines_of(self.middle.weight, self.middle.bias),
-                *lines_of(self.last.weight, self.last.bias)]
+    def later_layers(self) -> list[tuple[Tensor, Tensor, float]]:
+        return [(layer.weight, layer.bias, 1) for layer in (self.middle, self.last)]
 
 
 class Rows:

@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from torch.nn.functional import softsign
 
 from .dice import Wave
-from .perceptron import FittedModel, lines_of
+from .perceptron import FittedModel
 
 GAIN = 4  # Of the last layer, which then learns as fast as the others.
 MOST_BATCH_ROWS = 40000
@@ -41,9 +41,7 @@ class Recurrent(FittedModel):
     def shift(self, offset: float) -> None:
         self.last.bias.data += offset / GAIN
 
-    def lines(self) -> list[list[float]]:
+    def later_layers(self) -> list[tuple[Tensor, Tensor, float]]:
         unit = self.unit
-        return [*self.first_lines(), *lines_of(unit.weight_ih_l0, unit.bias_ih_l0),
-                *lines_of(unit.weight_hh_l0, unit.bias_hh_l0),
-                *lines_of(self.middle.weight, self.middle.bias),
-                *lines_of(GAIN * self.last.weight, GAIN * self.last.bias)]
+        return [(unit.weight_ih_l0, unit.bias_ih_l0, 1), (unit.weight_hh_l0, unit.bias_hh_l0, 1),
+                (self.middle.weight, self.middle.bias, 1), (self.last.weight, self.last.bias, GAIN)]

@@ -61,9 +61,10 @@ def errors_db(shares: Tensor, rows: Tensor, stream: Tensor) -> Tensor:
     return 10 * torch.log10(sum_by_stream(errors, stream).clamp(min=1e-5))
 
 
-def fit_shares(streams: list[Wave]) -> Perceptron:
+def fit_shares(streams: list[Wave], earlier: list[list[float]]) -> Perceptron:
     rows = Rows(streams)
     model = Perceptron(rows.values[:, TERMS:].numpy(), HIDDEN, len(PARTS), JITTER)
+    model.resume(earlier)
 
     def errors(values: Tensor, stream: Tensor) -> Tensor:
         return errors_db(LARGEST_SHARE * model(values[:, TERMS:]).sigmoid(), values, stream)

@@ -92,12 +92,13 @@ def losses(model: Recurrent, streams: list[Wave], weights: Wave) -> Iterator[Ten
         alarm_chances[drawn] = 1 - 1 / (1 + 8 * summed_odds.numpy())
 
 
-def fit_verdict(weighted: list[tuple[Wave, float]], held_out: list[Wave],
-                alarm_share: float) -> Recurrent:
+def fit_verdict(weighted: list[tuple[Wave, float]], held_out: list[Wave], alarm_share: float,
+                earlier: list[list[float]]) -> Recurrent:
     """Each stream comes with the weight of an alarm in it. That share of the clean streams which
     are `held_out` will pass the bar."""
     streams = [rows for rows, _ in weighted if len(rows)]
     model = Recurrent(np.concatenate(streams[::7])[:, 1:], HIDDEN, JITTER)
+    model.resume(earlier)
     steps = losses(model, streams, np.array([weight for rows, weight in weighted if len(rows)]))
     model.fit(lambda: next(steps), STEPS, WEIGHT_DECAY)
     highest = list(map(np.max, model.odds_of([rows[:, 1:] for rows in held_out if len(rows)])))
