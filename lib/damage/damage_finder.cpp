@@ -21,7 +21,7 @@ constexpr float kOddsPerSensitivity = 8;
 // Typical clean sound has log-odds of about -9. Above the first of these, clipping is suspected.
 // Above the second it is proven, and the proof then stands down to the third.
 constexpr float kSuspectedOdds = -7;
-constexpr float kProvenOdds = 2.5F;  // The fit's own bar, 0, lets too much clean audio change.
+constexpr float kProvenOdds = 1.3F;  // The fit's own bar, 0, lets too much clean audio change.
 constexpr float kLapsedOdds = -4;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
 constexpr float kCertainOdds = -2;

@@ -31,9 +31,8 @@ void DamageStage::Run(const Records& records, const Step& step,
   damage_.marks.Extend(step.end - step.new_begin);
   damage_.certainty.ExtendWith(now - damage_.certainty.end(), 0);
   const bool was_proven = damage_.model.verdict == Verdict::kProven;
-  // What proved nothing before a pause would only blur what follows it.
-  const bool starts_afresh = !was_proven && records.unwrapped.HasPausedAfter(ceiling_.held_peak());
-  if (starts_afresh) ceiling_ = {};
+  // What proved nothing before a pause, or in it, would only blur what follows it.
+  const bool starts_afresh = !was_proven && records.unwrapped.has_paused;
   if (context == nullptr || starts_afresh || finder_.HasLapsed(now)) {
     finder_ = {};
     finder_.MoveTo(now);
@@ -79,13 +78,11 @@ void DamageStage::NoteLevels(const Records& records, const Step& step) {
 
 void DamageStage::Judge(const Records& records, const Step& step,
                         const DamageFinder::Context& context) {
-  const Extremes& extremes = records.waveform.newest;
-  ceiling_.Add(records.waveform.samples.Span(step.new_begin, step.end), extremes.peak(),
-               rate_->rate_hz);
   if (expected_) {
     const DamageModel& model = expected_->model();
     const std::size_t side = model.leading_side();
-    if (extremes.Towards(SignOfSide(side)) > kNearLevelShare * model.sides[side].level()) {
+    const float height = records.waveform.newest.Towards(SignOfSide(side));
+    if (height > kNearLevelShare * model.sides[side].level()) {
       finder_ = *std::exchange(expected_, std::nullopt);
       finder_.MoveTo(judged_end_ = rate_->TickOf(step.new_begin));
     }
@@ -96,7 +93,7 @@ void DamageStage::Judge(const Records& records, const Step& step,
   for (; judged_end_ + Look::kTicks <= end; judged_end_ += Look::kTicks) {
     finder_.Age(judged_end_);
     finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks, records.waveform,
-                 ceiling_, judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
+                 judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
                 context);
     judgements_.ExtendWith(1, {rate_->FrameOf((judged_end_ + Look::kTicks) * kTickSamples),
                                finder_.model().log_odds, finder_.figures()});

@@ -51,7 +51,6 @@ class DamageStage {
   const NetRate* rate_;
   bool marks_only_;
   Damage damage_;
-  Ceiling ceiling_;
   DamageFinder finder_;
   std::optional<DamageFinder> expected_;
   RingBuffer<Judgement> judgements_;

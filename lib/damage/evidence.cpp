@@ -115,8 +115,7 @@ std::array<float, Evidence::kFigures> Evidence::Describe(const Look& look, Clear
       // What its repair does to the spectrum.
       std::log(std::sqrt(reading_.change) + 1e-2F), reading_.clearing_nats,
       std::log(novelty_nats_ + 0.02F)};
-  const auto next = std::ranges::copy(reading_.band_nats, &figures[kOwnFigures]).out;
-  std::ranges::copy(look.ceiling.Figures(height), next);
+  std::ranges::copy(reading_.band_nats, &figures[kOwnFigures]);
   return figures;
 }
 

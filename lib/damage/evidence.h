@@ -7,7 +7,6 @@
 
 #include "core/marks.h"
 #include "core/scan_kernels.h"
-#include "damage/ceiling.h"
 #include "damage/clearing.h"
 #include "damage/damage.h"
 #include "low_cut/waveform.h"
@@ -25,7 +24,6 @@ struct Look {
   const RingBuffer<float>& unwrapped;  // The audio at the stream's rate, before any filter.
   const Marks& plateaus;
   const Waveform& waveform;
-  const Ceiling& ceiling;
   Frame begin;  // In samples at the networks' rate.
   Frame end;
 };
@@ -35,7 +33,7 @@ struct Look {
 class Evidence {
  public:
   static constexpr std::size_t kOwnFigures = 37;
-  static constexpr std::size_t kFigures = kOwnFigures + ClearingMeter::kBands + Ceiling::kFigures;
+  static constexpr std::size_t kFigures = kOwnFigures + ClearingMeter::kBands;
   static constexpr float kLongestPauseMs = 10000;
 
   // Also tells the model's levels of the tops.

@@ -1,5 +1,4 @@
 core_sources += files(
-  'ceiling.cpp',
   'clearing.cpp',
   'clip_level.cpp',
   'curve_fit.cpp',

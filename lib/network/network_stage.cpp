@@ -42,8 +42,8 @@ constexpr Tick kHeavyTicks = 25;
 // While nothing suggests rough clipping, the larger network may run for this share of the time.
 constexpr float kEarnedShare = 0.005F;
 constexpr float kSavedTicks = 120;
-constexpr float kDeepDebt = 1.5F;       // Comes only from a sound that keeps waking the network.
-constexpr float kLoudestTicks = 20000;  // Peaks count as new again after about this long.
+constexpr float kSpentAfterPause = 0.8F;  // At most.
+constexpr float kDeepDebt = 1.5F;         // Comes only from a sound that keeps waking the network.
 
 // As a routine search spends that budget, the gate's bar rises from the first log-odds to the
 // second, which plain clipping still clears.
@@ -108,15 +108,14 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
 
 void NetworkStage::EarnBudget(float ticks, const Unwrapped& unwrapped, bool has_plateaus) {
   // What was spent on other audio is given back: at a new peak, on plateaus of another level, and
-  // after a pause.
-  loudest_ *= 1 - ticks / kLoudestTicks;
-  const float peak = unwrapped.newest.peak();
-  if (peak > loudest_) spent_ *= std::exchange(loudest_, peak) / peak;
+  // in part after a pause.
+  const float before = std::exchange(loudest_, unwrapped.loudest);
+  if (loudest_ > before) spent_ *= before / loudest_;
   if (const float level = unwrapped.recent_peak; has_plateaus && level != flat_peak_) {
     spent_ *= std::min(level, flat_peak_) / std::max(level, flat_peak_);
     flat_peak_ = level;
   }
-  if (spent_ > kDeepDebt && unwrapped.HasPausedAfter(loudest_)) spent_ = 0;
+  if (unwrapped.has_paused) spent_ = std::min(spent_, kSpentAfterPause);
   spent_ = std::clamp(spent_ - ticks * kEarnedShare / kSavedTicks, 0.0F, 2.0F);
 }
 

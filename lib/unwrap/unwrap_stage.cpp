@@ -3,12 +3,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace fsedeclip {
 namespace {
 
 constexpr double kPeakCellMs = 16;
 constexpr Frame kPeakCells = 50;
+constexpr float kLoudestSeconds = 20;
+constexpr float kPauseShare = 0.05F;
 constexpr float kLeastLevel = 0.01F;  // Under this, steps between a few values look like jumps.
 // For this long after a wrap, the next has these log-odds to start with.
 constexpr double kLikelyMs = 2000;
@@ -33,6 +36,10 @@ void UnwrapStage::Run(const Input& input, const Step& step, bool is_enabled) {
   const float level =
       recent_peak_.Add(step.end / FramesIn(kPeakCellMs, rate_hz_), unwrapped_.newest.peak());
   unwrapped_.recent_peak = step.end < likely_end_ ? std::max(unwrapped_.recent_peak, level) : level;
+  const float seconds = static_cast<float>(fresh.size()) / static_cast<float>(rate_hz_);
+  unwrapped_.loudest = std::max(level, (1 - seconds / kLoudestSeconds) * unwrapped_.loudest);
+  const bool was_quiet = std::exchange(is_quiet_, level < kPauseShare * unwrapped_.loudest);
+  unwrapped_.has_paused = is_quiet_ != was_quiet;
 
   settled_end_ = std::max(settled_end_, step.due_begin);
   while (settled_end_ < step.audio_end && is_enabled && level >= kLeastLevel) {

@@ -33,6 +33,7 @@ class UnwrapStage {
   int rate_hz_;
   Unwrapped unwrapped_;
   HeldPeak recent_peak_;
+  bool is_quiet_ = false;
   WrapSearch search_;
   Frame search_end_ = 0;
   Frame settled_end_ = 1;  // No jump before this frame is open.

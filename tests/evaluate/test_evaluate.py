@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
-from evaluation import audio, chains, command_line, recognition, treatments
+from evaluation import audio, chains, command_line, history, recognition, treatments
 
 RATE_HZ = 16000
 PROMPTS = Path("/usr/share/asterisk/sounds/en_US_f_Allison")
@@ -182,6 +182,15 @@ def test_again_shows_what_a_second_pass_adds(evaluate: Evaluate) -> None:
     [gains] = evaluate("damage", "--again", "-d", "constrained", "-d", "constrained gain=-6")
     assert abs(float(gains["flat"][0].split()[0])) < 0.5
     assert float(gains["flat"][1].split()[0]) < -2
+
+
+def test_history_has_a_row_for_each_past(evaluate: Evaluate, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(history, "PAST_SECONDS", 1)
+    monkeypatch.setattr(history, "REPAIRS", history.REPAIRS[:1])
+    [changes] = evaluate("history", "-d", "constrained", "-d", "constrained bypass=true")
+    repaired, bypassed = zip(*(changes[past] for past in history.PASTS))
+    assert set(bypassed) == {"+0.0 (+0.0)"}
+    assert set(repaired) != set(bypassed)
 
 
 def test_dump_plots_and_saves_what_the_stages_handed_on(folder: Path) -> None:

@@ -3,7 +3,10 @@ library_tests = {
     'core/buffers_test.cpp', 'core/declipper_test.cpp', 'core/scan_kernels_test.cpp',
     'core/signal_parts_test.cpp',
   ),
-  'stages': files('stages/damage_test.cpp', 'stages/low_cut_test.cpp', 'stages/network_test.cpp'),
+  'stages': files(
+    'stages/damage_test.cpp', 'stages/exact_test.cpp', 'stages/low_cut_test.cpp',
+    'stages/network_test.cpp',
+  ),
   'clean': files('detection/clean_test.cpp', 'detection/history_test.cpp'),
   'detection': files(
     'detection/controls_test.cpp', 'detection/flat_test.cpp', 'detection/rough_test.cpp',

@@ -37,7 +37,7 @@ VERDICT, SHARES = "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the wraps and the proof.
 ALARM_SHARE = 0.007  # Of the drawn clean streams.
 # An alarm beside heavy clipping does little harm, and few streams show what a second pass does.
-ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 2}
+ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 4}
 CAUTIONARY = ("leads", "electronic")  # For the shares alone, so the verdict is made easy.
 REPAIRED_EVERY = 3  # The other damaged streams are only listened to, which is much quicker.
 
@@ -74,9 +74,9 @@ def quick_streams(dice: Dice, recordings: Recordings) -> Kinds:
             "games": game_streams(dice, recordings, 80),
             "medleys": medley_streams(dice, recordings, 14),
             "synthesised": synthesised_streams(dice, 80),
-            "saturated": saturated_streams(dice, recordings, 25),
+            "saturated": saturated_streams(dice, recordings, 40),
             "calls": call_streams(dice, recordings, 50),
-            "coded": coded_streams(dice, recordings, 30),
+            "coded": coded_streams(dice, recordings, 60),
             "flat": flat_streams(dice, recordings, 60),
             "light": light_streams(dice, recordings, 90),
             "heavy": heavy_streams(dice, recordings, 24),
@@ -160,7 +160,8 @@ class Decisions:
         found = Findings()
         for kind, streams in kinds.items():
             for index, stream in enumerate(streams):
-                repairs = kind in CAUTIONARY or (index % REPAIRED_EVERY == 0 and stream.lost.any())
+                is_chosen = kind == "heavy" or index % REPAIRED_EVERY == 0
+                repairs = kind in CAUTIONARY or (is_chosen and stream.lost.any())
                 # An early proof keeps the network awake, which the verdict must not take as a sign.
                 is_wary = not repairs and kind != "clean" and (index + number) % 2 == 0
                 output = found.listen(library, kind, stream, bool(repairs), is_wary)

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "stepper.h"
 #include "treatments.h"
@@ -43,30 +42,6 @@ TEST(ClearingMeter, IsPositiveForATrueRepairAndNegativeForAFalseOne) {
   click_at_the_edge[0] = 1;
   for (const Signal& before : {Scaled(tone, 1e-25), click_at_the_edge})
     EXPECT_TRUE(std::isfinite(clearing(before, Scaled(Noise(tone.size(), 1, 1), 20))));
-}
-
-// By how many deviations the clearest pile stands out, and the logarithm of what lies above it.
-std::pair<float, float> PileOf(const Signal& signal, Ceiling& ceiling) {
-  constexpr std::size_t kPieceFrames = kRateHz / 100;
-  for (std::size_t first = 0; first + kPieceFrames <= signal.size(); first += kPieceFrames) {
-    const std::span<const float> piece = std::span(signal).subspan(first, kPieceFrames);
-    ceiling.Add(piece, static_cast<float>(Peak(piece)), kRateHz);
-  }
-  const auto figures = ceiling.Figures(0);
-  return {std::sinh(figures[0]), figures[2]};
-}
-
-TEST(Ceiling, ShowsAPileUnderNoiseAtAnyLevelAndForgetsIt) {
-  const Signal music = Music(kRateHz, 5, 1);
-  const Signal cut = Mixed(Clipped(music, 0.6F), Noise(music.size(), 0.003, 2));
-  for (const double gain : {0.02, 1.0, 5.0}) {
-    SCOPED_TRACE(gain);
-    Ceiling ceiling;
-    const auto [deviations, above] = PileOf(Scaled(cut, gain), ceiling);
-    EXPECT_GT(deviations, 4);
-    EXPECT_LT(above, -3);
-    EXPECT_LT(PileOf(Scaled(Music(kRateHz, 40, 3), 0.8 * gain), ceiling).first, 1);
-  }
 }
 
 TEST(Flatness, TellsACutTopUnderNoiseFromARoundOne) {
