@@ -27,6 +27,7 @@ from . import (
     detection,
     found,
     heavy,
+    history,
     limiter,
     long_clean,
     plots,
@@ -118,6 +119,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "--sdr", type=_count, default=detection.INPUT_SDR_DB, help=f"in dB; {SHOW_DEFAULT}"
         )
+    command("history", "what 20 s of other audio cost the repair that follows", usual[0])
     command("found", "share of the tops raised, in audio that was clipped as found", *usual)
     sub = command("words", "word error rate of PocketSphinx, before and after repair", *usual)
     sub.epilog = (
@@ -187,6 +189,8 @@ def _evaluate(options: argparse.Namespace) -> None:
             detection.report_damage(
                 read_folder(folder), chosen, damages, options.jobs, options.again, options.sdr
             )
+        case "history":
+            history.report(read_folder(folder), chosen, options.jobs)
         case "found":
             found.report(read_as_found(folder), chosen, options.jobs)
         case "harm":
