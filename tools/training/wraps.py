@@ -24,7 +24,17 @@ def snaps(dice: Dice) -> Wave:
     return unit(np.convolve(pulses, np.concatenate([fall[::-1], -fall]), "same"))
 
 
+def struck(dice: Dice, recordings: Recordings) -> Wave:
+    """Sound in which a fault throws a sample or two of some peaks to the other side."""
+    x = unit(steady_tone(dice) if dice.chance(0.4) else recordings.draw(dice, ""))
+    for begin in dice.random.choice(np.argsort(np.abs(x))[-len(x) // 50:], dice.pick(1, 4)):
+        x[begin:begin + dice.pick(1, 1, 2, 3)] = -np.sign(x[begin]) * dice.evenly(0.3, 0.93)
+    return x * dice.between(0.3, 1)
+
+
 def unwrapped_stream(dice: Dice, recordings: Recordings) -> Wave:
+    if dice.chance(0.05):
+        return struck(dice, recordings)
     if dice.chance(0.25):
         return clean_stream(dice, recordings, sound)
     if dice.chance(0.2):
