@@ -280,8 +280,10 @@ bool BlockRepairer::Unwindow(const BlockShape& shape) {
         const float position = static_cast<float>(i - run.begin + 1) * spacing;
         const float spread = ease * 4 * position * (1 - position);
         const float excess = run.side * (block_[i] - bounds_[i]) * unwindow;
-        // Close to the mean of a normal distribution around the value, cut off at the bound.
-        value += run.side * (std::sqrt(excess * excess + spread * spread) - excess) / 2;
+        // Close to the mean of a normal distribution around `unbound`, cut off at the bound.
+        const float unbound = excess - solver_.Shortfall(i) * unwindow;
+        const float mean = (std::sqrt(unbound * unbound + spread * spread) + unbound) / 2;
+        value += run.side * (mean - excess);
       }
       if (!std::isfinite(value)) return false;
       if (std::abs(value) > runaway && shape.blend[i] >= kTrustedBlend) return false;

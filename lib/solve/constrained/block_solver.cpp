@@ -37,6 +37,7 @@ void EnforceBounds(std::span<const LostRun> runs, const float* bounds, float* bl
 BlockSolver::BlockSolver(int rate_hz, std::size_t largest_block)
     : model_(rate_hz, largest_block, kLongestPiece),
       preconditioner_(kLongestPiece),
+      shortfalls_(largest_block),
       gradient_(largest_block + RunPreconditioner::kMostLanes),
       preconditioned_(largest_block + RunPreconditioner::kMostLanes),
       direction_(largest_block),
@@ -76,6 +77,7 @@ bool BlockSolver::Solve(const BlockShape& shape, std::span<const LostRun> runs, 
 
     ChoosePieces(runs, bounds, block, round == 0);
     const bool is_last = round + 1 == effort.rounds;
+    if (is_last) NoteShortfalls(runs, bounds, block);
     const double tolerance = effort.tolerance_per_run * weighted_runs * model_.sample_cost();
     if (!Descend(shape.size, effort, is_last ? tolerance : slack * tolerance)) return false;
     const float further = round == 0 ? 0 : effort.over_relaxation / (is_last ? 2.0F : 1.0F);
@@ -108,6 +110,18 @@ void BlockSolver::ChoosePieces(std::span<const LostRun> runs, const float* bound
   const auto singles =
       std::partition(pieces_.begin(), pieces_.end(), [](Piece one) { return one.length > 1; });
   std::ranges::sort(pieces_.begin(), singles, std::greater(), &Piece::length);
+}
+
+// A step of Newton's method for each sample on its own.
+void BlockSolver::NoteShortfalls(std::span<const LostRun> runs, const float* bounds,
+                                 const float* block) {
+  const auto inverse = static_cast<float>(preconditioner_.MiddleOfInverse(1));
+  for (const LostRun& run : runs) {
+    for (std::size_t i = run.begin; i < run.end; ++i) {
+      const float push = block[i] == bounds[i] ? std::max(run.side * gradient_[i], 0.0F) : 0;
+      shortfalls_[i] = push * inverse / model_.weights()[i];
+    }
+  }
 }
 
 void BlockSolver::AddPieces(std::size_t begin, std::size_t end) {

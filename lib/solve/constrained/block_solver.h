@@ -32,12 +32,15 @@ class BlockSolver {
 
   // The standard deviation that the last solve left in the middle of a run of this length.
   [[nodiscard]] float Uncertainty(std::size_t length) const;
+  // How far inside its bound the last solve would have put a sample, were it free. 0 for others.
+  [[nodiscard]] float Shortfall(std::size_t index) const { return shortfalls_[index]; }
 
  private:
   using Piece = RunPreconditioner::Piece;
 
   void ChoosePieces(std::span<const LostRun> runs, const float* bounds, const float* block,
                     bool all_free);
+  void NoteShortfalls(std::span<const LostRun> runs, const float* bounds, const float* block);
   void AddPieces(std::size_t begin, std::size_t end);
   bool Descend(std::size_t size, const Effort& effort, double tolerance);
 
@@ -46,6 +49,7 @@ class BlockSolver {
   RunPreconditioner preconditioner_;
   std::vector<Piece> pieces_;        // What may move in this round.
   std::vector<std::size_t> chunks_;  // Where the chunks that hold lost samples begin.
+  std::vector<float> shortfalls_;
   // The vectors of conjugate gradients span the block, which spares gathering and scattering.
   AlignedVector<float> gradient_;
   AlignedVector<float> preconditioned_;

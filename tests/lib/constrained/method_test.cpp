@@ -195,13 +195,13 @@ TEST(Constrained, ARunawayIsCountedAndLeavesTheInput) {
   const EngineConfig config{{.rate_hz = kRateHz}};
   const Signal quiet = Sine(kRateHz, 0.064, 200, 0.01);
   LoneChannel channel(quiet, 1, 3072);
-  channel.MarkClipped(540, Mark::kClippedHigh, quiet[540]);
+  channel.MarkClipped(500, Mark::kClippedHigh, quiet[500]);
   // The estimates around it lead the solver 40 dB above every sample.
   for (Frame frame = 0; frame < std::ssize(quiet); ++frame) channel.estimate[frame] *= 100;
 
   // Each of the blocks that cover it counts.
   EXPECT_GT(FailuresOfFirstStep(channel, config), 0);
-  EXPECT_EQ(channel.Result(540), quiet[540]);
+  EXPECT_EQ(channel.Result(500), quiet[500]);
 }
 
 }  // namespace

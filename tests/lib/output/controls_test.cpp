@@ -20,7 +20,7 @@ Signal DeclipWith(Controls controls) {
 }
 
 TEST(Fader, JumpsBeforeTheStreamAndGlidesFromWhereItIsWithin) {
-  Fader fader(16, 4);
+  Fader fader(800, 16);  // At this rate a fade takes four frames.
   fader.SetTarget(1);
   fader.Extend(2);
   fader.SetTarget(0);
