@@ -18,13 +18,13 @@ constexpr RecurrentModel<DamageFinder::kFigures, DamageFinder::kMemories> kVerdi
 }};
 
 constexpr float kOddsPerSensitivity = 8;
-// Typical clean sound has log-odds of about -9. Above the first of these, clipping is suspected.
+// Typical clean sound has log-odds of about -8. Above the first of these, clipping is suspected.
 // Above the second it is proven, and the proof then stands down to the third.
 constexpr float kSuspectedOdds = -7;
-constexpr float kProvenOdds = 1.3F;  // The fit's own bar, 0, lets too much clean audio change.
-constexpr float kLapsedOdds = -4;
+constexpr float kProvenOdds = 0;
+constexpr float kLapsedOdds = -6;
 // The repair goes out in full from here on, and not at all at kLapsedOdds.
-constexpr float kCertainOdds = -2;
+constexpr float kCertainOdds = -4;
 
 // A low cut and curves are looked for around the looks with these log-odds of a hurt sample.
 constexpr float kFitOdds = -0.5F;
@@ -118,13 +118,13 @@ void DamageFinder::Decide(float sensitivity) {
   *next++ = now_ < confirmed_end_ ? std::log(1 + low_cut_.corner_hz / 10) : 0;
   for (const std::size_t side : {model_.leading_side(), 1 - model_.leading_side()})
     next = std::ranges::copy(curve_fits_[side].Figures(), next).out;
-  const float fitted_odds = kVerdict(figures_, memory_);
-  model_.log_odds = fitted_odds + kOddsPerSensitivity * (sensitivity - 0.5F);
-  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : kProvenOdds)) {
+  model_.log_odds = kVerdict(figures_, memory_);
+  // Were the other bars moved too, a proof could outlast the clipping, or go unheard.
+  const float proven_odds = kProvenOdds - kOddsPerSensitivity * (sensitivity - 0.5F);
+  if (model_.log_odds > (model_.verdict == Verdict::kProven ? kLapsedOdds : proven_odds)) {
     model_.verdict = Verdict::kProven;
   } else {
-    // Suspicion decides what is heard next. Were it moved too, a lower bar could lose a proof.
-    model_.verdict = fitted_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
+    model_.verdict = model_.log_odds > kSuspectedOdds ? Verdict::kSuspected : Verdict::kClean;
   }
 }
 

@@ -12,10 +12,11 @@ namespace fsedeclip {
 // verdict.
 //
 //   memory   = Remember(memory, figures of the look)
-//   log-odds = Fitted(memory) + kOddsPerSensitivity * (sensitivity - 0.5)
+//   log-odds = Fitted(memory)
 //
-// Clipping is proven once they pass kProvenOdds, and stays so until they fall under kLapsedOdds. It
-// is a plain value, so that what one stream has learnt can be handed to another. Never allocates.
+// Clipping is proven once they pass a bar that the sensitivity sets, and stays so until they fall
+// under kLapsedOdds. It is a plain value, so that what one stream has learnt can be handed to
+// another. Never allocates.
 class DamageFinder {
  public:
   static constexpr std::size_t kFigures = Evidence::kFigures + 2 * CurveFit::kFigures + 3;

@@ -43,7 +43,7 @@ bool Survey::Note(std::span<const ChannelStages> channels) {
       has_proof |= HasProof(findings.flat_levels[side]);
     }
     const DamageFinder& finder = channels[index].damage.finder();
-    if (finder.model().log_odds > 0) findings.rough_clipping = finder;
+    if (finder.certainty() == 1) findings.rough_clipping = finder;
     has_proof |= findings.rough_clipping.has_value();
   }
   return has_proof;

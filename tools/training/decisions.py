@@ -35,9 +35,10 @@ Kinds = dict[str, list[Stream]]
 WRAPS, PROOF = "lib/unwrap/wraps.inc", "lib/plateaus/proof.inc"
 VERDICT, SHARES = "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the wraps and the proof.
-ALARM_SHARE = 0.007  # Of the drawn clean streams.
 # An alarm beside heavy clipping does little harm, and few streams show what a second pass does.
 ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 4}
+# Damage that is common in real use, and that the verdict is slow to learn, is worth more.
+MISS_WEIGHTS = {"light": 4, "masters": 2, "words": 2}
 CAUTIONARY = ("leads", "electronic")  # For the shares alone, so the verdict is made easy.
 REPAIRED_EVERY = 3  # The other damaged streams are only listened to, which is much quicker.
 
@@ -109,7 +110,7 @@ class Findings:
         settings = f"lookahead={stream.lookahead_ms} bypass={int(not repairs)}"
         settings += " sensitivity=1" * (is_wary or kind in CAUTIONARY)
         dump = library.run(stream.audio, stream.rate_hz, settings, frames=repairs)
-        self.verdicts.append((kind, verdict_rows(stream, dump)))
+        self.verdicts.append((kind, verdict_rows(stream, dump, MISS_WEIGHTS.get(kind, 1))))
         if repairs:
             self.shares.append(share_rows(stream, dump))
         elif len(dump.mixes) and not (is_wary or stream.lost.any()):
@@ -191,7 +192,7 @@ class Decisions:
         weighted += [(rows, 1) for rows in drawn_clean[1::2]]
         in_processes([
             partial(write_fit, self.root / VERDICT, self.seed, fit_verdict, weighted,
-                    drawn_clean[::2], ALARM_SHARE, read_weights(self.root / VERDICT)),
+                    drawn_clean[::2], read_weights(self.root / VERDICT)),
             partial(write_fit, self.root / SHARES, self.seed, fit_shares,
                     [rows for shard in shards for rows in shard.shares],
                     read_weights(self.root / SHARES))])

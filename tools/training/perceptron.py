@@ -7,6 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import softsign
+from torch.nn.utils import parameters_to_vector, vector_to_parameters
 
 from .dice import Wave
 
@@ -32,7 +33,7 @@ class FittedModel(nn.Module):
         """The fit adds noise of `jitter` times each figure's deviation, so that no decision hangs
         on an exact value."""
         super().__init__()
-        self.jitter, self.learning_rate = jitter, LEARNING_RATE
+        self.jitter, self.is_resumed = jitter, False
         self.mean = torch.from_numpy(figures.mean(0, np.float64)).float()
         self.deviation = torch.from_numpy(figures.std(0, np.float64)).float() + 1e-3
         self.first = nn.Linear(figures.shape[1], hidden)
@@ -62,19 +63,25 @@ class FittedModel(nn.Module):
                 bias.copy_(torch.tensor(biases) / gain)
             self.first.bias += self.first.weight @ self.mean
             self.first.weight *= self.deviation
-        self.learning_rate *= RESUMED_RATE_SHARE
+        self.is_resumed = True
 
     def fit(self, loss: Callable[[], Tensor], steps: int, weight_decay: float) -> None:
-        """`loss` draws a batch, and runs this model on it."""
+        """`loss` draws a batch, and runs this model on it. A resumed fit ends with the mean of its
+        weights over all steps, which raises fewer false alarms than the last ones."""
+        rate = LEARNING_RATE * (RESUMED_RATE_SHARE if self.is_resumed else 1)
         optimiser = torch.optim.AdamW(self.parameters(), weight_decay=weight_decay)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, self.learning_rate, steps,
+        schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, steps,
                                                        pct_start=WARM_UP_SHARE)
+        mean = torch.zeros_like(parameters_to_vector(self.parameters()))
         for _ in range(steps):
+            mean += parameters_to_vector(self.parameters()).detach() / steps
             optimiser.zero_grad()
             loss().backward()
             nn.utils.clip_grad_norm_(self.parameters(), 1)
             optimiser.step()
             schedule.step()
+        if self.is_resumed:
+            vector_to_parameters(mean, self.parameters())
         self.eval().requires_grad_(False)
 
 

@@ -38,9 +38,6 @@ class Recurrent(FittedModel):
                     odds[index] = values[:len(streams[index])]
         return odds
 
-    def shift(self, offset: float) -> None:
-        self.last.bias.data += offset / GAIN
-
     def later_layers(self) -> list[tuple[Tensor, Tensor, float]]:
         unit = self.unit
         return [(unit.weight_ih_l0, unit.bias_ih_l0, 1), (unit.weight_hh_l0, unit.bias_hh_l0, 1),

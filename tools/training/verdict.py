@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from .alarm import alarm_costs, bar_for, miss_costs
+from .alarm import alarm_costs, miss_costs
 from .dice import Wave
 from .recurrent import Recurrent
 from .stage_dump import Dump
@@ -16,10 +16,10 @@ from .streams import Stream
 HIDDEN, LONGEST_PAUSE = 64, np.log(10000 / 8)
 
 CLEAN = -1  # In place of a look's worth.
-ALARM_COST, COST_CAP = 3, 3  # An alarm in one clean stream, against missing a damaged one.
+ALARM_COST, COST_CAP = 5, 3  # An alarm in one clean stream, against missing a damaged one.
 # A clean look above these log-odds keeps the network awake, and lets an earlier verdict stand.
 SUSPECT_ODDS, SUSPECT_COST = -3, 0.01
-JITTER, STEPS, WEIGHT_DECAY = 0.03, 5000, 0.2
+JITTER, STEPS, WEIGHT_DECAY = 0.03, 3000, 0.2
 LANES, LOOKS, TAPE_STEPS = 128, 64, 25  # A step goes on through so many looks in each lane.
 GRACE_SECONDS = 0.2  # After the damage has stopped, in which the verdict may stand.
 # A verdict repairs what is still held back, and what comes just after it.
@@ -28,7 +28,7 @@ WORTHWHILE_LOSS = 2e-4  # Of the audio's energy. A part that lost less is worth 
 STANDING_WORTH = 0.15  # Of a part: for keeping the verdict between its tops.
 
 
-def verdict_rows(stream: Stream, dump: Dump) -> Wave:
+def verdict_rows(stream: Stream, dump: Dump, weight: float) -> Wave:
     """For each look, what a verdict on it is worth, or CLEAN; and then its figures."""
     frames = dump.verdicts[:, 0].astype(int)
     labels = np.zeros(len(frames))
@@ -47,7 +47,8 @@ def verdict_rows(stream: Stream, dump: Dump) -> Wave:
             if is_rough and worth.sum() > 0:
                 is_standing = before > 0.02 * loss[-1]
                 worth = worth / worth.sum() + STANDING_WORTH * is_standing / len(worth)
-                labels[inside] = worth * min(loss[-1] / (audio @ audio) / WORTHWHILE_LOSS, 1)
+                size = min(loss[-1] / (audio @ audio) / WORTHWHILE_LOSS, 1)
+                labels[inside] = weight * size * worth
             clean_from = end + int(GRACE_SECONDS * stream.rate_hz)
         begin = end
     return np.column_stack([labels, dump.verdicts[:, 2:]]).astype(np.float16)
@@ -92,20 +93,20 @@ def losses(model: Recurrent, streams: list[Wave], weights: Wave) -> Iterator[Ten
         alarm_chances[drawn] = 1 - 1 / (1 + 8 * summed_odds.numpy())
 
 
-def fit_verdict(weighted: list[tuple[Wave, float]], held_out: list[Wave], alarm_share: float,
+def fit_verdict(weighted: list[tuple[Wave, float]], held_out: list[Wave],
                 earlier: list[list[float]]) -> Recurrent:
-    """Each stream comes with the weight of an alarm in it. That share of the clean streams which
-    are `held_out` will pass the bar."""
+    """Each stream comes with the weight of an alarm in it. The clean streams that are `held_out`
+    only check the fit."""
     streams = [rows for rows, _ in weighted if len(rows)]
     model = Recurrent(np.concatenate(streams[::7])[:, 1:], HIDDEN, JITTER)
     model.resume(earlier)
     steps = losses(model, streams, np.array([weight for rows, weight in weighted if len(rows)]))
     model.fit(lambda: next(steps), STEPS, WEIGHT_DECAY)
     highest = list(map(np.max, model.odds_of([rows[:, 1:] for rows in held_out if len(rows)])))
-    bar = bar_for(np.array(highest), int(alarm_share * len(held_out)))
-    model.shift(-bar)
+    alarm_share = np.sum(np.array(highest) > 0) / len(held_out)
     worths = [rows[:, 0].astype(float).clip(0) for rows in streams[::7]]
     found = sum(worth[odds > 0].sum() for worth, odds in
                 zip(worths, model.odds_of([rows[:, 1:] for rows in streams[::7]])))
-    print(f"verdict: bar at {bar:.1f}, {found / sum(map(np.sum, worths)):.1%} found", flush=True)
+    print(f"verdict: {found / sum(map(np.sum, worths)):.1%} found, {alarm_share:.2%} false alarms",
+          flush=True)
     return model

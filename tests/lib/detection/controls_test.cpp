@@ -78,6 +78,16 @@ TEST(Sensitivity, LowersTheEvidenceThatIsNeededAndLosesNoFind) {
   }
 }
 
+TEST(Sensitivity, AtItsHighestStillLetsAProofLapse) {
+  const Signal clipped = Clipped(Speech(kRateHz, 2, 1), 0.3F);
+  const Signal rough = Mixed(clipped, Noise(clipped.size(), 0.003, 2));
+  const Signal signal = Joined(rough, Speech(kRateHz, 8, 2));
+  const Signal output = Repaired(signal, {.sensitivity = 1});
+  EXPECT_GT(CountChanged(rough, std::span(output).first(rough.size())), rough.size() / 50);
+  EXPECT_EQ(CountChanged(std::span(signal).last(4 * kRateHz), std::span(output).last(4 * kRateHz)),
+            0U);
+}
+
 TEST(Sensitivity, AtItsHighestStillSparesTonesAndSquareWaves) {
   for (const Signal& signal : {Sine(kRateHz, 0.2, 440, 1), Pulses(0.2, 440, 0.5)}) {
     EXPECT_EQ(CountChanged(signal, Repaired(signal, {.sensitivity = 1})), 0U);

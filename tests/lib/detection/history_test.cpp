@@ -44,7 +44,7 @@ TEST(History, DoesNotMatterASecondLater) {
   for (const auto& [name, past] : pasts) {
     const Signal output =
         RunOn(Joined(Joined(past, Noise(kLowRateHz, 1e-3, 4)), damaged), kConfig).output;
-    EXPECT_GT(SnrDb(clean, std::span(output).last(clean.size())), alone_db - 1.7) << name;
+    EXPECT_GT(SnrDb(clean, std::span(output).last(clean.size())), alone_db - 1) << name;
   }
 }
 

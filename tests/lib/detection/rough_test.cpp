@@ -69,7 +69,7 @@ TEST(RoughClipping, ThroughATelephone) {
 }
 
 TEST(RoughClipping, AtAShortOrALongLookahead) {
-  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 10}), 8.3);
+  EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 10}), 9);
   EXPECT_GT(GainAfter(Phone, {.lookahead_ms = 400}), 11);
 }
 
@@ -110,14 +110,14 @@ TEST(RoughClipping, MixedWithAQuieterCleanCopy) {
 TEST(RoughClipping, IsFoundBehindASecondFlatLevel) {
   const Signal bed = Scaled(Music(kRateHz, 2, 5), 0.1 * kLevel);
   EXPECT_GT(GainDb(Mixed(Voice(), bed), Clipped(Mixed(Clipped(Voice(), kLevel), bed), kLevel)),
-            11.4);
+            13.3);
 }
 
 TEST(RoughClipping, IsFoundInOneLoudWord) {
   const Signal calm = Scaled(Speech(kRateHz, 1.5, 3), 0.3);
   const Signal clean = Joined(Joined(calm, Scaled(Speech(kRateHz, 0.3, 4), 0.8)), calm);
   const Signal coded = TransformCoded(Clipped(clean, 0.5F), -45);
-  EXPECT_GT(ClippedSnrDb(clean, Repaired(coded), 0.5F) - ClippedSnrDb(clean, coded, 0.5F), 23);
+  EXPECT_GT(ClippedSnrDb(clean, Repaired(coded), 0.5F) - ClippedSnrDb(clean, coded, 0.5F), 24.5);
 }
 
 TEST(RoughClipping, IsFoundOnACeilingOfDenseMusic) {
