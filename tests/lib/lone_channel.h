@@ -27,7 +27,7 @@ struct LoneChannel : Solution {
       if (!std::isfinite(sample)) {
         marks.Set(frame, Mark::kNotFinite);
       } else if (std::abs(sample) >= level) {
-        MarkClipped(frame, ClippedMark(sample), std::copysign(level, sample));
+        marks.Set(frame, ClippedMark(sample));
       }
     }
   }
