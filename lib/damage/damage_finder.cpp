@@ -93,6 +93,7 @@ void DamageFinder::FitCurves(const Look& look) {
       std::min<Frame>(FramesIn(kCurveBlockMs, look.rate.rate_hz), CurveFit::kMostFrames);
   const std::span<const float> block = look.waveform.samples.Span(end - frames, end);
   const Extremes extremes = ExtremesOf(block);
+  // A plateau rules a curve out. Judged on only the blocks without one, a side would seem bent.
   std::array<bool, 2> is_flat{};
   look.plateaus.ForEachRun(end - frames, end, [&](Frame begin, Frame) {
     is_flat[SideOf(SignOf(look.plateaus[begin]))] = true;
@@ -101,8 +102,10 @@ void DamageFinder::FitCurves(const Look& look) {
   const std::size_t turn = now_ / Look::kTicks % 2;
   for (std::size_t side = 0; side < 2; ++side) {
     const float sign = SignOfSide(side);
-    if (curve_fits_[side].Wants(extremes.Towards(sign), model_.sides[side].level()) &&
-        side == turn && model_.IsHurt(side) && !is_flat[side]) {
+    if (is_flat[side]) {
+      curve_fits_[side] = {};
+    } else if (curve_fits_[side].Wants(extremes.Towards(sign), model_.sides[side].level()) &&
+               side == turn && model_.IsHurt(side)) {
       curve_fits_[side].Add(block, sign, curve_fits_[1 - side].curve());
     }
   }

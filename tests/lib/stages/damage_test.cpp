@@ -78,6 +78,20 @@ TEST(DamageStage, KeepsALevelAndACurveForEachSign) {
   EXPECT_TRUE(model.sides[1].IsSharp());
 }
 
+// A wrong curve would stretch the flanks of each plateau, and the solver its peak with them.
+TEST(DamageStage, DropsACurveWherePlateausBegin) {
+  const Signal voice = Speech(kRateHz, 2, 1);
+  const Signal bent = Mapped(voice, [](double x) { return 0.3 * std::tanh(x / 0.3); });
+  const Signal signal = Joined(bent, Clipped(voice, 0.29F));
+  Frame curved_end = 0;
+  ForEachStep(signal, {}, [&](const ChannelStages& stages, Frame end) {
+    const auto& [upper, lower] = stages.damage.damage().model.curves;
+    if (upper.strength > 0 || lower.strength > 0) curved_end = end;
+  });
+  EXPECT_GT(curved_end, std::ssize(bent) - kRateHz / 2);
+  EXPECT_LT(curved_end, std::ssize(bent) + kRateHz / 4);
+}
+
 TEST(DamageStage, LeavesFlatClippingToThePlateaus) {
   for (const float level : {0.05F, 0.3F, 0.7F}) {
     EXPECT_NE(ModelOf(Clipped(Speech(kRateHz, 2, 1), level)).verdict, Verdict::kProven) << level;
