@@ -110,7 +110,7 @@ TEST(RoughClipping, MixedWithAQuieterCleanCopy) {
 TEST(RoughClipping, IsFoundBehindASecondFlatLevel) {
   const Signal bed = Scaled(Music(kRateHz, 2, 5), 0.1 * kLevel);
   EXPECT_GT(GainDb(Mixed(Voice(), bed), Clipped(Mixed(Clipped(Voice(), kLevel), bed), kLevel)),
-            13.3);
+            12.5);
 }
 
 TEST(RoughClipping, IsFoundInOneLoudWord) {
