@@ -41,7 +41,7 @@ def _changes_db(declipper: Declipper, pair: tuple[Audio, Audio]) -> list[list[fl
         sdrs_db = []
         for before in befores:
             joined = clean.with_samples(np.vstack([before, damaged.samples]))
-            output = declipper.run(joined, limiter="false")[0].samples[len(before) :]
+            output = declipper.run(joined, limiter="false")[0].samples[len(before):]
             sdrs_db.append(snr_db(ideal.samples, output))
         rows.append([sdr_db - sdrs_db[0] for sdr_db in sdrs_db[1:]])
     return rows
