@@ -102,8 +102,8 @@ def fit_verdict(weighted: list[tuple[Wave, float]], held_out: list[Wave],
     model.resume(earlier)
     steps = losses(model, streams, np.array([weight for rows, weight in weighted if len(rows)]))
     model.fit(lambda: next(steps), STEPS, WEIGHT_DECAY)
-    highest = list(map(np.max, model.odds_of([rows[:, 1:] for rows in held_out if len(rows)])))
-    alarm_share = sum(float(odds) > 0 for odds in highest) / len(held_out)
+    checks = model.odds_of([rows[:, 1:] for rows in held_out if len(rows)])
+    alarm_share = sum(bool(np.any(odds > 0)) for odds in checks) / len(held_out)
     worths = [rows[:, 0].astype(float).clip(0) for rows in streams[::7]]
     found = sum(worth[odds > 0].sum() for worth, odds in
                 zip(worths, model.odds_of([rows[:, 1:] for rows in streams[::7]])))
