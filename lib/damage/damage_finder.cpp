@@ -32,7 +32,8 @@ constexpr float kFitCleanOdds = 2;
 // A wrong filter hides clipping and a wrong curve adds to it, so both last only this long after a
 // top.
 constexpr Tick kFitTicks = 800;
-constexpr Tick kTicksPerFit = 16;  // Twice that once there is a filter.
+constexpr Tick kLadderTicks = 200;  // After a top, in which the search for a filter stays ready.
+constexpr Tick kTicksPerFit = 16;   // Twice that once there is a filter.
 constexpr double kCurveBlockMs = 30;
 
 }  // namespace
@@ -77,7 +78,7 @@ DamageModel DamageFinder::ModelAt(Tick now) const {
 }
 
 void DamageFinder::FitLowCut(const Look& look, const Context& context) {
-  ladder_end_ = now_ + kFitTicks;
+  ladder_end_ = now_ + kLadderTicks;
   if (now_ < fitted_end_ || !low_cut_fit_.Add(look.unwrapped, look.waveform, context.low_cuts))
     return;
   fitted_end_ = now_ + (now_ < confirmed_end_ ? 2 : 1) * kTicksPerFit;
