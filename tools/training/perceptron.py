@@ -67,7 +67,7 @@ class FittedModel(nn.Module):
 
     def fit(self, loss: Callable[[], Tensor], steps: int, weight_decay: float) -> None:
         """`loss` draws a batch, and runs this model on it. A resumed fit ends with the mean of its
-        weights over all steps, which raises fewer false alarms than the last ones."""
+        weights over all steps, which keeps it nearer to those that it started from."""
         rate = LEARNING_RATE * (RESUMED_RATE_SHARE if self.is_resumed else 1)
         optimiser = torch.optim.AdamW(self.parameters(), weight_decay=weight_decay)
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, rate, steps,
