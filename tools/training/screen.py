@@ -7,14 +7,40 @@ from scipy import ndimage
 from .dice import Wave
 
 WINDOW_SECONDS = 6
-NEARLY_FULL_SCALE = 0.97
+FULL_SCALE, NEARLY_FULL_SCALE = 0.99, 0.97
 LEAST_DEVIATIONS, LEAST_RATIO = 5, 1.4  # Of a pile of samples over the bands under it.
 LEAST_LENGTH_SPREAD = 0.6  # Of the logarithms. A held note piles up too, but its tops are alike.
+# A top's width at 2 % under its peak, over that at 8 %: 0.5 for a round one, and 1 for a cut one.
+LEAST_CUT_SQUARENESS = 0.7
+
+
+def runs(inside: Wave) -> Wave:
+    """The first index and the end of each."""
+    return np.flatnonzero(np.diff(np.concatenate([[False], inside, [False]]))).reshape(-1, 2)
 
 
 def run_lengths(inside: Wave) -> Wave:
-    edges = np.flatnonzero(np.diff(np.concatenate([[False], inside, [False]])))
-    return edges[1::2] - edges[::2]
+    return np.diff(runs(inside))[:, 0]
+
+
+def has_cut_top(x: Wave) -> bool:
+    """Whether one of the very highest tops is square."""
+    peak = x.max()
+    tops = (x[begin:end] for begin, end in runs(x > 0.88 * peak))
+    return bool(peak > 0.01) and any(
+        np.sum(top > top.max() - 0.02 * peak)
+        > LEAST_CUT_SQUARENESS * (np.sum(top > top.max() - 0.08 * peak) + 2)
+        for top in tops if len(top) > 4 and top.max() > 0.96 * peak)
+
+
+def has_plateau(x: Wave) -> bool:
+    """Whether the highest value is held at full scale, or for longer than rounding explains."""
+    begin, end = max(runs(x == x.max()), key=lambda run: run[1] - run[0])
+    if x.max() >= FULL_SCALE or end - begin < 3:
+        return bool(x.max() >= FULL_SCALE and end - begin > 1)
+    step = np.diff(np.unique(x)).min(initial=1)
+    flank = (end - begin + 1) // 2  # Over this, a round top would fall by about four steps.
+    return bool(x.max() - x[max(begin - flank, 0):end + flank].min() > 16 * step)
 
 
 def has_flat_tops(x: Wave) -> bool:
@@ -57,6 +83,8 @@ def reaches_full_scale(x: Wave) -> bool:
 def may_be_clipped(x: Wave, rate_hz: int, kind: str) -> bool:
     """`kind` is that of a package. Only music and instruments are limited up to full scale."""
     if kind in ("speech", "effects") and reaches_full_scale(x):
+        return True
+    if any(has_cut_top(side) or has_plateau(side) for side in (x, -x)):
         return True
     frames = WINDOW_SECONDS * rate_hz
     for start in range(0, max(len(x) - frames // 3, 1), 2 * frames // 3):
