@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstddef>
 
+#include "core/scan_kernels.h"
+
 namespace fsedeclip {
 
 // A layer's weights are a row of outputs for every input, and then one of biases. Moves past them.
@@ -14,10 +16,8 @@ template <std::size_t kOutputs, std::size_t kInputs>
 std::array<float, kOutputs> Weighted(const std::array<float, kInputs>& inputs,
                                      const float*& weights) {
   std::array<float, kOutputs> sums{};
-  for (const float input : inputs) {
-    for (float& sum : sums) sum += input * *weights++;
-  }
-  for (float& sum : sums) sum += *weights++;
+  SumWeightedRows(inputs, weights, sums);
+  weights += (kInputs + 1) * kOutputs;
   return sums;
 }
 

@@ -69,6 +69,35 @@ float SumProducts(const float* first, const float* second, std::size_t count) {
   return sum;
 }
 
+void SumRows(const float* inputs, std::size_t rows, const float* weights, float* sums,
+             std::size_t columns) {
+  const hn::CappedTag<float, 8> tag;
+  const std::size_t lanes = hn::Lanes(tag);
+  std::copy_n(weights + rows * columns, columns, sums);
+  std::size_t i = 0;
+  for (; i + 4 * lanes <= columns; i += 4 * lanes) {  // Four sums hide each other's latency.
+    auto first = hn::LoadU(tag, sums + i);
+    auto second = hn::LoadU(tag, sums + i + lanes);
+    auto third = hn::LoadU(tag, sums + i + 2 * lanes);
+    auto fourth = hn::LoadU(tag, sums + i + 3 * lanes);
+    for (std::size_t row = 0; row < rows; ++row) {
+      const auto input = hn::Set(tag, inputs[row]);
+      const float* const own = weights + row * columns + i;
+      first = hn::MulAdd(input, hn::LoadU(tag, own), first);
+      second = hn::MulAdd(input, hn::LoadU(tag, own + lanes), second);
+      third = hn::MulAdd(input, hn::LoadU(tag, own + 2 * lanes), third);
+      fourth = hn::MulAdd(input, hn::LoadU(tag, own + 3 * lanes), fourth);
+    }
+    hn::StoreU(first, tag, sums + i);
+    hn::StoreU(second, tag, sums + i + lanes);
+    hn::StoreU(third, tag, sums + i + 2 * lanes);
+    hn::StoreU(fourth, tag, sums + i + 3 * lanes);
+  }
+  for (std::size_t row = 0; row < rows && i < columns; ++row) {
+    for (std::size_t k = i; k < columns; ++k) sums[k] += inputs[row] * weights[row * columns + k];
+  }
+}
+
 }  // namespace fsedeclip::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -81,6 +110,11 @@ HWY_EXPORT(FindExtremes);
 HWY_EXPORT(FindReaching);
 HWY_EXPORT(FindJump);
 HWY_EXPORT(SumProducts);
+HWY_EXPORT(SumRows);
+
+void SumWeightedRows(std::span<const float> inputs, const float* weights, std::span<float> sums) {
+  HWY_DYNAMIC_DISPATCH(SumRows)(inputs.data(), inputs.size(), weights, sums.data(), sums.size());
+}
 
 std::size_t FirstJump(std::span<const float> samples, float step) {
   return HWY_DYNAMIC_DISPATCH(FindJump)(samples.data(), samples.size(), step);

@@ -32,4 +32,7 @@ std::size_t FirstJump(std::span<const float> samples, float step);
 // The sum of the products of `first` and as many values at `second`.
 float Dot(std::span<const float> first, const float* second);
 
+// Sets `sums` to the rows of `weights`, each times its input, and one more row as it is.
+void SumWeightedRows(std::span<const float> inputs, const float* weights, std::span<float> sums);
+
 }  // namespace fsedeclip

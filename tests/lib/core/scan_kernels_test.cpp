@@ -33,12 +33,27 @@ void ExpectPlainResults(const Signal& samples) {
   }
 }
 
+void ExpectPlainWeightedRows(std::uint32_t columns) {
+  const Signal inputs = Noise(5, 1, columns);
+  const Signal weights = Noise((inputs.size() + 1) * columns, 1, columns + 1);
+  Signal sums(columns, 9);
+  SumWeightedRows(inputs, weights.data(), sums);
+  for (std::size_t column = 0; column < columns; ++column) {
+    float sum = weights[inputs.size() * columns + column];
+    for (std::size_t row = 0; row < inputs.size(); ++row)
+      sum += inputs[row] * weights[row * columns + column];
+    EXPECT_NEAR(sums[column], sum, 1e-5);
+  }
+}
+
 TEST(ScanKernels, MatchPlainCodeOnEveryTarget) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     SCOPED_TRACE(hwy::TargetName(target));
     hwy::SetSupportedTargetsForTest(target);
-    for (std::uint32_t frames = 1; frames <= 70; ++frames)
+    for (std::uint32_t frames = 1; frames <= 70; ++frames) {
       ExpectPlainResults(Noise(frames, 1, frames));
+      ExpectPlainWeightedRows(frames);
+    }
   }
   hwy::SetSupportedTargetsForTest(0);
 }
