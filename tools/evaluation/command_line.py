@@ -137,6 +137,9 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--model", type=Path, default=recognition.DEBIAN_MODEL, help=SHOW_DEFAULT)
     command("harm", "changes to audio that never clipped", *usual)
     sub = command("clean", "changes to hours of clean audio", "constrained lookahead=64,10")
+    sub.add_argument(
+        "--packages", choices=long_clean.HELD_OUT, default="validation", help=SHOW_DEFAULT
+    )
     sub.add_argument("--minutes", type=_count, default=40, help=f"of each kind; {SHOW_DEFAULT}")
     sub.add_argument("--cache", type=Path, default=ROOT / "build-training", help="for packages")
     sub = command("speed", "CPU time of the whole process, detection included", *usual)
@@ -196,7 +199,9 @@ def _evaluate(options: argparse.Namespace) -> None:
         case "harm":
             detection.report_harm(read_folder(folder), chosen, options.jobs)
         case "clean":
-            long_clean.report(folder, chosen, options.cache, options.minutes, options.jobs)
+            long_clean.report(
+                folder, options.packages, chosen, options.cache, options.minutes, options.jobs
+            )
         case "words":
             prompts = recognition.read_prompts(folder, options.texts, options.prompts)
             recognition.report(prompts, chosen, options.levels, options.model, options.jobs)

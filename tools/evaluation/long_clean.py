@@ -19,6 +19,7 @@ from .table import print_table
 
 STREAM_SECONDS = 240  # At most this much of a file; shorter ones are joined up to it.
 GAP_SECONDS = 0.3
+HELD_OUT = {"test": packages.TEST, "validation": packages.VALIDATION}
 # Its samples cannot tell whether such music was only limited, so it stays out of the total.
 UNDECIDED = "music at full scale"
 
@@ -72,13 +73,18 @@ def changes(stream: Stream, declipper: Declipper) -> list[tuple[str, float]]:
 
 
 def report(
-    folders: Sequence[Path], declippers: Sequence[Declipper], cache: Path, minutes: int, jobs: int
+    folders: Sequence[Path],
+    held_out: str,
+    declippers: Sequence[Declipper],
+    cache: Path,
+    minutes: int,
+    jobs: int,
 ) -> None:
     sources = [packages.Source(str(folder.resolve()), "game") for folder in folders]
     seconds: dict[str, float] = defaultdict(float)
     changed: dict[tuple[str, Declipper], list[float]] = defaultdict(list)
     places = []
-    for source in sources or packages.VALIDATION:
+    for source in sources or HELD_OUT[held_out]:
         for stream in streams_of(source, cache, minutes):
             rows = [stream.kind] + ([] if stream.kind == UNDECIDED else ["Total"])
             for row in rows:

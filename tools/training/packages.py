@@ -15,7 +15,7 @@ from .dice import Wave
 
 SNDFILE_SUFFIXES = (".wav", ".flac", ".ogg", ".oga", ".aiff", ".opus")
 MODULE_SUFFIXES = (".mod", ".xm", ".it", ".s3m")  # Music for trackers.
-SUFFIXES = (*SNDFILE_SUFFIXES, *MODULE_SUFFIXES, ".mp3", ".g722", ".sf2", ".pk3")
+SUFFIXES = (*SNDFILE_SUFFIXES, *MODULE_SUFFIXES, ".mp3", ".g722", ".gsm", ".sf2", ".pk3")
 LEAST_MUSIC_SECONDS = 20  # In a game, shorter files are effects.
 SOUNDFONT_PIECE_SECONDS = 2
 
@@ -55,6 +55,16 @@ VALIDATION = [
         amoebax-data asc-music asterisk-moh-opsound-g722 colobot-common-sounds drascula-music
         enigma-data fillets-ng-data freedroid-data freeorion-data hex-a-hop-data lincity-ng-data
         lugaru-data minetest-data planetblupi-music-ogg warzone2100-music wesnoth-1.16-data"""),
+]
+# Only the long clean check hears these. Choose no weights and no screen by them.
+TEST = [
+    *sources("speech", """
+        asterisk-prompt-es-co asterisk-prompt-fr-armelle asterisk-prompt-it-menardi-wav
+        gcin-voice"""),
+    *sources("game", """
+        alienblaster-data ardentryst boswars-data endless-sky-data flare-game naev-data
+        neverball-common pink-pony-data pushover-data raincat-data renpy-demo scorched3d-data
+        supertuxkart-data trackballs-data tuxmath-data unknown-horizons"""),
 ]
 
 
