@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #pragma once
 
+#include "ceiling/ceiling_stage.h"
 #include "damage/damage_stage.h"
 #include "input/input.h"
 #include "low_cut/low_cut_stage.h"
@@ -19,6 +20,7 @@ struct ChannelStages {
       : input(kept_frames),
         unwrap(rate.rate_hz, kept_frames),
         plateau(rate.rate_hz, kept_frames),
+        ceiling(rate.rate_hz),
         low_cut(rate.rate_hz, kept_frames),
         network(rate, kept_frames),
         damage(rate, kept_frames, !uses_network_values),
@@ -26,7 +28,8 @@ struct ChannelStages {
         repair(rate, timing, kept_frames, uses_network_values) {}
 
   [[nodiscard]] SolvedRecords records() const {
-    return {{input, unwrap.unwrapped(), plateau.plateaus(), low_cut.waveform(), network.output()},
+    return {{input, unwrap.unwrapped(), plateau.plateaus(), ceiling.ceiling(), low_cut.waveform(),
+             network.output()},
             damage.damage(),
             solve.solution()};
   }
@@ -34,6 +37,7 @@ struct ChannelStages {
   Input input;
   UnwrapStage unwrap;
   PlateauStage plateau;
+  CeilingStage ceiling;
   LowCutStage low_cut;
   NetworkStage network;
   DamageStage damage;

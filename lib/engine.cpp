@@ -15,8 +15,6 @@ namespace {
 constexpr Frame kBatchFrames = 2048;
 // An application may run many instances, and each thread has scratch memory of its own.
 constexpr int kMostAutomaticThreads = 8;
-// The networks hold little audio, so damage is looked for in parts of a longer step.
-constexpr double kLongestPartMs = 20;
 // A shorter run of the network is done sooner by the caller than by waking another thread.
 constexpr double kLeastSharedMs = 10;
 // A level that is proven also covers this much of the past.
@@ -201,6 +199,7 @@ void Engine::FindDamage(const Step& step) {
     const DamageFinder& so_far = channel.damage.finder();
     channel.unwrap.Run(channel.input, step, IsAutomatic());
     channel.plateau.Run(unwrapped, step, config_.controls);
+    if (IsAutomatic()) channel.ceiling.Run(unwrapped, channel.plateau.plateaus().marks, step);
     channel.low_cut.Run(unwrapped, step,
                         UsesNetworkValues() ? channel.damage.damage().model.low_cut : Rungs{},
                         so_far.WantsLadder(net_rate_.TickOf(step.end)));
@@ -228,7 +227,8 @@ void Engine::RunNetworks(const Step& step) {
     const Waveform& waveform = channel.low_cut.waveform();
     const NetworkStage::Demand demand{
         IsAutomatic() ? kSearchByVerdict[static_cast<std::size_t>(model.verdict)] : Search::kNone,
-        UsesNetworkValues(), model.IsTouchedBy(waveform.newest), model.IsClearOf(waveform.newest)};
+        UsesNetworkValues(), model.IsTouchedBy(waveform.newest), model.IsClearOf(waveform.newest),
+        channel.ceiling.ceiling().fresh_odds};
     if (channel.network.Listen(channel.unwrap.unwrapped(), waveform,
                                channel.plateau.plateaus().marks, step, demand)) {
       waking_channels_.push_back(&channel);

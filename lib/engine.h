@@ -20,6 +20,9 @@ namespace fsedeclip {
 // It takes a valid Config, and keeps the promises of Declipper's calls of the same names.
 class Engine {
  public:
+  // The networks hold little audio, so damage is looked for in parts of a longer step.
+  static constexpr double kLongestPartMs = 20;
+
   explicit Engine(const EngineConfig& config);
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;

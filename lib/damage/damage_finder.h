@@ -19,7 +19,7 @@ namespace fsedeclip {
 // another. Never allocates.
 class DamageFinder {
  public:
-  static constexpr std::size_t kFigures = Evidence::kFigures + 2 * CurveFit::kFigures + 3;
+  static constexpr std::size_t kFigures = Evidence::kFigures + 2 * CurveFit::kFigures + 8;
   static constexpr std::size_t kMemories = 64;
   using Figures = std::array<float, kFigures>;
 
@@ -34,6 +34,8 @@ class DamageFinder {
   void Age(Tick now);
   // Looks come in order, and each after Age() for its start.
   void Add(const Look& look, const Context& context);
+  // For some time from `now` on.
+  void RuleOutCurve(std::size_t side, Tick now);
   // Lets it go on in another stream, in which it is `now`.
   void MoveTo(Tick now);
 
@@ -49,9 +51,10 @@ class DamageFinder {
   [[nodiscard]] bool HasLapsed(Tick now) const;
 
  private:
+  void DropWhatIsOutgrown(const Look& look);
   void FitLowCut(const Look& look, const Context& context);
   void FitCurves(const Look& look);
-  void Decide(float sensitivity);
+  void Decide(const Look& look, float sensitivity);
 
   DamageModel model_;
   Evidence evidence_;
@@ -60,10 +63,12 @@ class DamageFinder {
   LowCutFit low_cut_fit_;
   LowCut low_cut_;
   std::array<CurveFit, 2> curve_fits_;
+  float fitted_peak_ = 0;  // Of the input, in the looks from which the model was made.
   Tick now_ = 0;
   Tick ladder_end_ = 0;
   Tick fitted_end_ = 0;
   Tick confirmed_end_ = 0;
+  std::array<Tick, 2> straight_ends_{};
 };
 
 }  // namespace fsedeclip

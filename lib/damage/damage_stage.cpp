@@ -37,6 +37,11 @@ void DamageStage::Run(const Records& records, const Step& step,
     finder_ = {};
     finder_.MoveTo(now);
   }
+  // A side would seem bent between its plateaus, and behind a low cut that is not undone.
+  const bool is_tilted = marks_only_ && damage_.model.low_cut != Rungs{};
+  for (std::size_t side = 0; side < 2; ++side) {
+    if (is_tilted || records.plateaus.levels[side] != 0) finder_.RuleOutCurve(side, now);
+  }
   if (context != nullptr) Judge(records, step, *context);
   damage_.model = finder_.ModelAt(now);
   const bool is_proven = damage_.model.verdict == Verdict::kProven;
@@ -92,9 +97,10 @@ void DamageStage::Judge(const Records& records, const Step& step,
   judged_end_ = std::max(judged_end_, net.awake_begin);
   for (; judged_end_ + Look::kTicks <= end; judged_end_ += Look::kTicks) {
     finder_.Age(judged_end_);
-    finder_.Add({net, *rate_, records.unwrapped.samples, records.plateaus.marks, records.waveform,
-                 judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
-                context);
+    finder_.Add(
+        {net, *rate_, records.unwrapped.samples, records.plateaus.marks, records.ceiling,
+         records.waveform, judged_end_ * kTickSamples, (judged_end_ + Look::kTicks) * kTickSamples},
+        context);
     judgements_.ExtendWith(1, {rate_->FrameOf((judged_end_ + Look::kTicks) * kTickSamples),
                                finder_.model().log_odds, finder_.figures()});
   }

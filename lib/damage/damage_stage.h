@@ -19,6 +19,7 @@ class DamageStage {
     const Input& input;
     const Unwrapped& unwrapped;
     const Plateaus& plateaus;
+    const Ceiling& ceiling;
     const Waveform& waveform;
     const NetOutput& net;
   };

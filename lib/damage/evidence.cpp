@@ -14,6 +14,7 @@ namespace {
 // These only shape the figures. Changing one calls for a new fit, and not for tuning.
 constexpr float kPeakMemoryMs = 4000;
 constexpr float kErasedOdds = 1;
+constexpr float kHurtOdds = 1;       // Lesser peaks look erased too, and would drag the level down.
 constexpr float kLeastLoss = 0.01F;  // Of the peak. A smaller one does not tell its side.
 constexpr float kBandDepth = 0.02F;  // Of the level.
 constexpr float kLeastPeak = 1e-4F;
@@ -143,7 +144,8 @@ Evidence::Tops Evidence::FollowTops(const Look& look, float peak,
     top_.has_plateau |= has_plateaus && look.plateaus.Any(look.rate.FrameOf(sample),
                                                           look.rate.FrameOf(sample + 1) + 1);
     tops.samples += 1;
-    if (odds > kErasedOdds && std::abs(lost) > kLeastLoss * peak) {
+    if (odds > kErasedOdds && std::abs(lost) > kLeastLoss * peak &&
+        net.rows[sample / kRowSamples].hurt_odds > kHurtOdds) {
       levels[SideOf(lost)].Add(std::copysign(1.0F, lost) * net.audio[sample]);
     }
   }

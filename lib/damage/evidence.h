@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 
+#include "ceiling/ceiling.h"
 #include "core/marks.h"
 #include "core/scan_kernels.h"
 #include "damage/clearing.h"
@@ -23,6 +24,7 @@ struct Look {
   const NetRate& rate;
   const RingBuffer<float>& unwrapped;  // The audio at the stream's rate, before any filter.
   const Marks& plateaus;
+  const Ceiling& ceiling;
   const Waveform& waveform;
   Frame begin;  // In samples at the networks' rate.
   Frame end;

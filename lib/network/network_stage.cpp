@@ -5,8 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "plateaus/top.h"
-
 namespace fsedeclip {
 namespace {
 
@@ -18,11 +16,6 @@ constexpr float kFreshLoudShare = 0.55F;
 constexpr float kSpentLoudShare = 0.7F;
 // 60 dB under full scale. Below that, rounding and codecs shape the waveform.
 constexpr float kLeastPeak = 0.001F;
-
-// The gate's rate blurs a short top, so one as flat as this wakes the larger network by itself. It
-// has to lie near the recent peak.
-constexpr float kWakingFlatness = 0.45F;
-constexpr float kWakingShare = 0.9F;
 
 constexpr Tick kGateWarmUpTicks = 8;
 constexpr Tick kGateBatchTicks = 32;
@@ -43,13 +36,17 @@ constexpr Tick kHeavyTicks = 25;
 constexpr float kEarnedShare = 0.005F;
 constexpr float kSavedTicks = 120;
 constexpr float kSpentAfterPause = 0.8F;  // At most.
-constexpr float kDeepDebt = 1.5F;         // Comes only from a sound that keeps waking the network.
+constexpr float kMostSpent = 2;
 
 // As a routine search spends that budget, the gate's bar rises from the first log-odds to the
 // second, which plain clipping still clears.
 constexpr float kFreshGateOdds = -1.2F;
 constexpr float kSpentGateOdds = 2.5F;
 constexpr float kProvenGateOdds = -2.5F;
+// The same for the ceiling stage, whose tops may lie a little before the step.
+constexpr float kFreshTopOdds = -2;
+constexpr float kSpentTopOdds = 1;
+constexpr Tick kTopTicks = 2;
 
 }  // namespace
 
@@ -86,11 +83,10 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
   }
   const bool is_heard = !is_heavy && (flat_share == 0 || spent <= 1) &&
                         before < std::min(now_, loud_end_) && demand.search != Search::kNone;
-  const float sign = waveform.newest.highest > -waveform.newest.lowest ? 1 : -1;
-  const bool has_flat_top =
-      is_heard && spent < kDeepDebt && peak > kWakingShare * unwrapped.recent_peak &&
-      Flatness(waveform.samples.Span(step.new_begin, step.end), sign).coarse > kWakingFlatness;
-  if (demand.is_on_level || has_flat_top) {
+  const bool has_cut_top =
+      !is_heavy && demand.top_odds > std::lerp(kFreshTopOdds, kSpentTopOdds, spent / kMostSpent);
+  if (has_cut_top) Want(before - kTopTicks, now_);
+  if (demand.is_on_level) {
     Want(before, now_);
   } else if (is_heard) {
     AskGate(waveform, before,
@@ -116,7 +112,7 @@ void NetworkStage::EarnBudget(float ticks, const Unwrapped& unwrapped, bool has_
     flat_peak_ = level;
   }
   if (unwrapped.has_paused) spent_ = std::min(spent_, kSpentAfterPause);
-  spent_ = std::clamp(spent_ - ticks * kEarnedShare / kSavedTicks, 0.0F, 2.0F);
+  spent_ = std::clamp(spent_ - ticks * kEarnedShare / kSavedTicks, 0.0F, kMostSpent);
 }
 
 void NetworkStage::Want(Tick begin, Tick end) {

@@ -12,7 +12,8 @@ namespace fsedeclip {
 
 // Runs the networks on one channel, and writes its NetOutput. Most audio never reaches the larger
 // network: only what is near the recent peak is heard at all, and a tiny gate network says whether
-// that looks clipped. It adds no delay, and only the constructor allocates.
+// that looks clipped. The ceiling stage can wake it too. It adds no delay, and only the constructor
+// allocates.
 class NetworkStage {
  public:
   // How far before Step::end it reads.
@@ -31,6 +32,7 @@ class NetworkStage {
     bool helps_solver = true;  // With heavy flat clipping.
     bool is_on_level = false;  // The audio touches a level that is known, so the gate is not asked.
     bool is_clear = false;     // It stays well under the levels, so only plain clipping counts.
+    float top_odds = 0;        // That the ceiling stage gives its newest tops.
   };
 
   NetworkStage(const NetRate& rate, Frame kept_frames);

@@ -15,9 +15,6 @@ constexpr Frame kFitFrames = 256;
 constexpr Frame kErrorFrames = 24;  // Before the top, over which the uncertainty is taken too.
 constexpr Frame kOrder = LinearPredictor::kOrder;
 
-// How many frames stand for one at the usual rates, where audio fills the whole band.
-Frame Oversampling(int rate_hz) { return std::max(1, (rate_hz + 24000) / 48000); }
-
 // The parabola that, added to a short top, leaves the least error of prediction: its height, over
 // the uncertainty of that height.
 float ShortfallDeviations(const Trace& trace, const Top& top, float step) {
@@ -52,6 +49,8 @@ float ShortfallDeviations(const Trace& trace, const Top& top, float step) {
 }
 
 }  // namespace
+
+Frame Oversampling(int rate_hz) { return std::max(1, (rate_hz + 24000) / 48000); }
 
 Frame FlankFrames(int rate_hz) { return 8 * Oversampling(rate_hz); }
 

@@ -20,6 +20,9 @@ struct Top {
   float range = 0;  // From the recent peak down to the recent trough.
 };
 
+// How many frames stand for one at the usual rates, where audio fills the whole band.
+Frame Oversampling(int rate_hz);
+
 // How far past a top the audio has to be known before the top is measured.
 Frame FlankFrames(int rate_hz);
 

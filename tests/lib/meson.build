@@ -4,8 +4,8 @@ library_tests = {
     'core/signal_parts_test.cpp',
   ),
   'stages': files(
-    'stages/damage_test.cpp', 'stages/exact_test.cpp', 'stages/low_cut_test.cpp',
-    'stages/network_test.cpp',
+    'stages/ceiling_test.cpp', 'stages/damage_test.cpp', 'stages/exact_test.cpp',
+    'stages/low_cut_test.cpp', 'stages/network_test.cpp',
   ),
   'clean': files('detection/clean_test.cpp', 'detection/history_test.cpp'),
   'detection': files(

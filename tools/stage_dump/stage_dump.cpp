@@ -48,6 +48,22 @@ class Recorder {
     output.resize(audio.size());
   }
 
+  // Only as far as the ceiling stage, which is many times quicker.
+  void RunEarlyStages(std::span<const float> audio) {
+    ChannelStages& stages = engine_.channels()[0];
+    const Timing& timing = engine_.timing();
+    const Frame hop = std::min(timing.hop_frames, FramesIn(Engine::kLongestPartMs, rate_hz_));
+    for (Frame end = hop; end <= std::ssize(audio); end += hop) {
+      const Frame due = end - timing.pending_frames - hop;
+      const Step step{due - timing.history_frames, due, due + hop, end - hop, end, end};
+      stages.input.Append(&audio[end - hop], 1, hop);
+      stages.unwrap.Run(stages.input, step, true);
+      stages.plateau.Run(stages.unwrap.unwrapped(), step, {});
+      stages.ceiling.Run(stages.unwrap.unwrapped(), stages.plateau.plateaus().marks, step);
+      KeepTops();
+    }
+  }
+
  private:
   void Add(const char* name, std::initializer_list<double> values,
            std::span<const float> more = {}) {
@@ -81,6 +97,7 @@ class Recorder {
   void KeepDecisions(Frame end, Frame due_end) {
     const auto frame = static_cast<double>(end);
     KeepWrapSearch();
+    KeepTops();
     for (std::size_t side = 0; side < 2; ++side) {
       for (std::size_t index = 0; index < levels_[side].size(); ++index) {
         const FlatLevel& level = stages_.plateau.levels()[side][index];
@@ -111,6 +128,14 @@ class Recorder {
     }
   }
 
+  void KeepTops() {
+    for (std::size_t side = 0; side < 2; ++side) {
+      const Ceiling::Top& top = stages_.ceiling.ceiling().latest[side];
+      if (std::exchange(top_frames_[side], top.frame) == top.frame || top.frame == 0) continue;
+      Add("tops", {static_cast<double>(top.frame), top.log_odds}, stages_.ceiling.figures()[side]);
+    }
+  }
+
   void KeepWrapSearch() {
     const Frame end = stages_.unwrap.search_end();
     if (std::exchange(search_end_, end) == end) return;
@@ -132,6 +157,7 @@ class Recorder {
   int rate_hz_;
   PlateauStage::FlatLevels levels_;
   Frame search_end_ = 0;
+  std::array<Frame, 2> top_frames_{};
   Frame looks_ = 0;
   Mix::Figures mix_{};
 };
@@ -146,7 +172,7 @@ Series& Latest() {
 
 // `settings` holds words such as lookahead=10. Returns null, or what is wrong with them.
 extern "C" const char* fsedeclip_dump(const float* audio, std::size_t frames, int rate_hz,
-                                      const char* settings, bool keeps_frames) {
+                                      const char* settings, bool keeps_frames, bool only_tops) {
   using namespace fsedeclip;
   Settings parsed({.rate_hz = rate_hz, .limiter = false, .threads = 1});
   std::istringstream words(settings);
@@ -158,7 +184,12 @@ extern "C" const char* fsedeclip_dump(const float* audio, std::size_t frames, in
   if (error == Error::kNone) error = parsed.Validate();
   if (error != Error::kNone) return Describe(error);
   Latest().clear();
-  Recorder(ToEngineConfig(parsed), Latest()).Run({audio, frames}, keeps_frames);
+  Recorder recorder(ToEngineConfig(parsed), Latest());
+  if (only_tops) {
+    recorder.RunEarlyStages({audio, frames});
+  } else {
+    recorder.Run({audio, frames}, keeps_frames);
+  }
   return nullptr;
 }
 
@@ -172,4 +203,4 @@ extern "C" const float* fsedeclip_dump_series(const char* name, std::size_t* cou
 // The number of figures that each decision takes.
 extern "C" const std::size_t fsedeclip_dump_figures[]{
     fsedeclip::WrapSearch::kFigures, fsedeclip::FlatLevel::kFigures,
-    fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};
+    fsedeclip::CeilingStage::kFigures, fsedeclip::DamageFinder::kFigures, fsedeclip::Mix::kFigures};

@@ -11,7 +11,7 @@ from .recordings import Recordings
 from .validation import validate
 
 ROOT = Path(__file__).resolve().parents[2]
-DECISIONS = ["wraps", "proof", "verdict"]
+DECISIONS = ["wraps", "proof", "ceiling", "verdict"]
 SHOW_DEFAULT = "default: %(default)s"
 
 
@@ -38,7 +38,7 @@ def parser() -> argparse.ArgumentParser:
                   "library's weights. Delete lib/network/weights.json to start afresh.")
     sub.add_argument("--rounds", type=int, default=159,
                      help=f"each takes three minutes of one core; {SHOW_DEFAULT}")
-    sub = command("decisions", "Fits the library's four decisions to what it reports.")
+    sub = command("decisions", "Fits the library's decisions to what it reports.")
     sub.add_argument("--only", choices=DECISIONS, help="the shares go with the verdict")
     sub.add_argument("--shards", type=int, default=70, help=f"of data; {SHOW_DEFAULT}")
     sub.add_argument("--passes", type=int, default=2,

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Fits the library's four decisions to the figures that it reports itself.
+"""Fits the library's decisions to the figures that it reports itself.
 
 Each decision changes what the library sees next, so it is built anew between the passes.
 """
@@ -17,6 +17,7 @@ import numpy as np
 import torch
 
 from . import flat_proof, wraps
+from .ceiling import ceiling_rows, fit_ceiling
 from .dice import Dice, Wave
 from .examples import Mix
 from .packages import Source
@@ -24,21 +25,25 @@ from .perceptron import read_weights, write_weights
 from .recordings import Recordings
 from .shares import fit_shares, share_rows
 from .stage_dump import MODULE, Library
-from .streams import (Stream, call_streams, coded_streams, drawn_streams, electronic_streams,
-                      flat_streams, game_streams, heavy_streams, lead_streams, light_streams,
-                      limited_streams, medley_streams, played_streams, repaired_once,
-                      saturated_streams, synthesised_streams, tone_streams, whole_recordings)
+from .streams import (Stream, aftermath_streams, call_streams, coded_streams, drawn_streams,
+                      electronic_streams, flat_streams, game_streams, heavy_streams, lead_streams,
+                      light_streams, limited_streams, medley_streams, played_streams,
+                      repaired_once, saturated_streams, synthesised_streams, tone_streams,
+                      whole_recordings)
 from .verdict import fit_verdict, verdict_rows
 
 Kinds = dict[str, list[Stream]]
 
 WRAPS, PROOF = "lib/unwrap/wraps.inc", "lib/plateaus/proof.inc"
+CEILING = "lib/ceiling/ceiling.inc"
 VERDICT, SHARES = "lib/damage/verdict.inc", "lib/repair/shares.inc"
 SHARD_STREAMS = 1000  # For the wraps and the proof.
 # An alarm beside heavy clipping does little harm, and few streams show what a second pass does.
-ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 4}
+ALARM_WEIGHTS = {"heavy": 0.5, "repaired": 5, "aftermaths": 2, "light": 2}
 # Damage that is common in real use, and that the verdict is slow to learn, is worth more.
-MISS_WEIGHTS = {"light": 4, "masters": 2, "words": 2}
+MISS_WEIGHTS = {"light": 4, "masters": 2, "words": 2, "saturated": 3, "calls": 2, "mixed": 1.5,
+                "music": 2, "twice": 2}
+CEILING_WEIGHTS = {"masters": 3, "words": 2, "coded": 2, "recorded": 2, "played": 2}
 CAUTIONARY = ("leads", "electronic")  # For the shares alone, so the verdict is made easy.
 REPAIRED_EVERY = 3  # The other damaged streams are only listened to, which is much quicker.
 
@@ -74,6 +79,7 @@ def quick_streams(dice: Dice, recordings: Recordings) -> Kinds:
             "limited": limited_streams(dice, recordings, 120),
             "games": game_streams(dice, recordings, 80),
             "medleys": medley_streams(dice, recordings, 14),
+            "aftermaths": aftermath_streams(dice, recordings, 60),
             "synthesised": synthesised_streams(dice, 80),
             "saturated": saturated_streams(dice, recordings, 40),
             "calls": call_streams(dice, recordings, 50),
@@ -150,6 +156,15 @@ class Decisions:
             partial_path.rename(path)
         return dict(pickle.loads(path.read_bytes()))
 
+    def ceiling_shard(self, shard: int) -> list[tuple[Wave, float]]:
+        dice, recordings, library = self.prepare(9, shard)
+        kinds: dict[str, Iterable[Stream]] = {
+            **self.stored(3, shard, draw_shard), **self.stored(7, shard, draw_more_clean),
+            **quick_streams(dice, recordings),
+            "recorded": whole_recordings(recordings, shard, self.shards)}
+        return [(ceiling_rows(library, stream), CEILING_WEIGHTS.get(kind, 1))
+                for kind, streams in kinds.items() for stream in streams]
+
     def verdict_shard(self, number: int, shard: int) -> Findings:
         """Passes after the first leave out the drawn streams that have nothing but damage."""
         dice, recordings, library = self.prepare(5, number * self.shards + shard)
@@ -206,6 +221,10 @@ class Decisions:
         if "proof" in names:
             self.fit_from_nothing(PROOF, self.proof_shard, self.shards + self.shards // 5,
                                   flat_proof.fit_proof)
+        if "ceiling" in names:
+            tops = self.collect(self.ceiling_shard, self.shards)
+            write_fit(self.root / CEILING, self.seed, fit_ceiling,
+                      [stream for shard in tops for stream in shard])
         found: list[Findings] = []
         for number in range(passes if "verdict" in names else 0):
             found += self.collect(partial(self.verdict_shard, number), self.shards)

@@ -24,6 +24,7 @@ class Dump:
     # A row for each decision: what is named here, and then the figures that it was taken on.
     wraps: Wave  # The first frame of a search, its end, and how many samples it would move.
     proofs: Wave  # The frame, the signed level, the log-odds.
+    tops: Wave  # The frame of the peak, and the log-odds.
     verdicts: Wave  # The end of the look, and the log-odds.
     mixes: Wave  # The first frame and the end.
     mix_low_cuts: Wave  # For each mix, the weights of the ladder.
@@ -36,8 +37,8 @@ class Library:
         self.module = ctypes.CDLL(str(build / MODULE))
         self.module.fsedeclip_dump.restype = ctypes.c_char_p
         self.module.fsedeclip_dump_series.restype = ctypes.POINTER(ctypes.c_float)
-        counts = (ctypes.c_size_t * 4).in_dll(self.module, "fsedeclip_dump_figures")
-        self.figures = dict(zip(("wraps", "proof", "verdict", "shares"), counts))
+        counts = (ctypes.c_size_t * 5).in_dll(self.module, "fsedeclip_dump_figures")
+        self.figures = dict(zip(("wraps", "proof", "ceiling", "verdict", "shares"), counts))
 
     def series(self, name: str, columns: int) -> Wave:
         count = ctypes.c_size_t()
@@ -45,12 +46,13 @@ class Library:
         flat = np.ctypeslib.as_array(values, [count.value]).copy() if count.value else np.zeros(0)
         return flat.astype(np.float32, copy=False).reshape(-1, columns)
 
-    def run(self, audio: Wave, rate_hz: int, settings: str = "", frames: bool = False) -> Dump:
+    def run(self, audio: Wave, rate_hz: int, settings: str = "", frames: bool = False,
+            only_tops: bool = False) -> Dump:
         """For one channel, without the limiter. `settings` holds words such as lookahead=10."""
         samples = np.ascontiguousarray(audio, np.float32)
         if error := self.module.fsedeclip_dump(ctypes.c_void_p(samples.ctypes.data),
                                                ctypes.c_size_t(len(samples)), int(rate_hz),
-                                               settings.encode(), frames):
+                                               settings.encode(), frames, only_tops):
             raise SystemExit(error.decode())
         return Dump(
             self.series("output", 1)[:, 0],
@@ -58,6 +60,7 @@ class Library:
             dict(zip(MODEL_COLUMNS, self.series("models", len(MODEL_COLUMNS)).T)),
             self.series("wraps", 3 + self.figures["wraps"]),
             self.series("proofs", 3 + self.figures["proof"]),
+            self.series("tops", 2 + self.figures["ceiling"]),
             self.series("verdicts", 2 + self.figures["verdict"]),
             self.series("mixes", 2 + self.figures["shares"]),
             self.series("mix_low_cuts", RUNGS))

@@ -144,6 +144,23 @@ def medley_streams(dice: Dice, recordings: Recordings, count: int) -> list[Strea
     return streams
 
 
+def aftermath_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
+    """A moment of rough clipping, and then another sound, which is clean and mostly quieter."""
+    streams = []
+    for _ in range(count):
+        rate_hz = dice.pick(*RATES_HZ, 11025, 22050, 44100)
+        first, second = dice.at(rate_hz, dice.between(0.2, 0.8)), dice.at(rate_hz, 2.5)
+        x = recordings.draw(first)
+        level = np.quantile(np.abs(x), 1 - dice.between(0.002, 0.2)) + 1e-3
+        clipped = x.clip(-level, level) + dice.between(1e-3, 0.02) * level * first.noise()
+        kind = dice.pick("effects", "effects", "speech", "speech", "music", "synthetic")
+        after = np.pad(level * dice.between(0.15, 1.3) * clean_sound(second, recordings, kind, True),
+                       (int(dice.evenly(0, 0.5) * rate_hz), 0))
+        stream = damaged_stream(first, np.append(x, after), np.append(clipped, after), None)
+        streams.append(replace(stream, parts=[(len(x), True), (len(stream.audio), False)]))
+    return streams
+
+
 def flat_streams(dice: Dice, recordings: Recordings, count: int) -> list[Stream]:
     """Many have much on a plateau, so that the network has a part in the repair."""
     streams = []

@@ -48,6 +48,28 @@ TEST(History, DoesNotMatterASecondLater) {
   }
 }
 
+// Loud music spends the network's budget, so only the ceiling stage can wake it.
+TEST(History, OfLoudMusicDoesNotHideLightClippingInIt) {
+  constexpr float kLevel = 0.75F;
+  const Signal past = Limited(Scaled(Music(kRateHz, 8, 3), 1.5), kLevel);
+  const Signal music = Mixed(Music(kRateHz, 4, 4), Noise(4 * kRateHz, 0.02, 5));
+  const Signal damaged = TransformCoded(Joined(past, Clipped(music, kLevel)), -28);
+  const Signal output = Repaired(damaged);
+  const auto snr_db = [&](std::span<const float> signal) {
+    return ClippedSnrDb(music, signal.last(music.size()), kLevel);
+  };
+  EXPECT_GT(snr_db(output) - snr_db(damaged), 6.5);
+}
+
+// A low cut fits rumble too, and undoing that one would hide the clipping.
+TEST(History, OfQuietRumbleDoesNotHideTheFirstWord) {
+  const Signal voice = Speech(kLowRateHz, 0.6, 1);
+  const Signal bent = Mapped(voice, [](double x) { return 0.3 * std::tanh(x / 0.3); });
+  const Signal rumble = Phone(Clipped(Sine(kLowRateHz, 0.15, 90, 0.15), 0.04F));
+  const Signal output = RunOn(Joined(rumble, bent), kConfig).output;
+  EXPECT_GT(SnrDb(voice, std::span(output).last(voice.size())) - SnrDb(voice, bent), 8);
+}
+
 TEST(History, OfMinutesLeavesTheLastRepairAsGoodAsTheFirst) {
   constexpr int kTimes = 40;
   const Signal voice = Speech(kLowRateHz, 3, 1);

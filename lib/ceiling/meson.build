@@ -1,0 +1,1 @@
+core_sources += files('ceiling_stage.cpp', 'top_profile.cpp')
