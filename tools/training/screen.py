@@ -16,7 +16,8 @@ LEAST_CUT_SQUARENESS = 0.7
 
 def runs(inside: Wave) -> Wave:
     """The first index and the end of each."""
-    return np.flatnonzero(np.diff(np.concatenate([[False], inside, [False]]))).reshape(-1, 2)
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], inside, [False]])))
+    return np.column_stack([edges[::2], edges[1::2]])
 
 
 def run_lengths(inside: Wave) -> Wave:

@@ -154,8 +154,8 @@ def aftermath_streams(dice: Dice, recordings: Recordings, count: int) -> list[St
         level = np.quantile(np.abs(x), 1 - dice.between(0.002, 0.2)) + 1e-3
         clipped = x.clip(-level, level) + dice.between(1e-3, 0.02) * level * first.noise()
         kind = dice.pick("effects", "effects", "speech", "speech", "music", "synthetic")
-        after = np.pad(level * dice.between(0.15, 1.3) * clean_sound(second, recordings, kind, True),
-                       (int(dice.evenly(0, 0.5) * rate_hz), 0))
+        after = level * dice.between(0.15, 1.3) * clean_sound(second, recordings, kind, True)
+        after = np.pad(after, (int(dice.evenly(0, 0.5) * rate_hz), 0))
         stream = damaged_stream(first, np.append(x, after), np.append(clipped, after), None)
         streams.append(replace(stream, parts=[(len(x), True), (len(stream.audio), False)]))
     return streams
