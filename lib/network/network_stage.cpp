@@ -81,10 +81,11 @@ bool NetworkStage::Listen(const Unwrapped& unwrapped, const Waveform& waveform,
   if (peak > std::max(loud_share * unwrapped.recent_peak, kLeastPeak)) {
     loud_end_ = rate_->TickOf(step.end);
   }
-  const bool is_heard = !is_heavy && (flat_share == 0 || spent <= 1) &&
-                        before < std::min(now_, loud_end_) && demand.search != Search::kNone;
+  const bool searches = !is_heavy && demand.search != Search::kNone;
+  const bool is_heard =
+      searches && (flat_share == 0 || spent <= 1) && before < std::min(now_, loud_end_);
   const bool has_cut_top =
-      !is_heavy && demand.top_odds > std::lerp(kFreshTopOdds, kSpentTopOdds, spent / kMostSpent);
+      searches && demand.top_odds > std::lerp(kFreshTopOdds, kSpentTopOdds, spent / kMostSpent);
   if (has_cut_top) Want(before - kTopTicks, now_);
   if (demand.is_on_level) {
     Want(before, now_);

@@ -61,6 +61,24 @@ TEST(CeilingStage, LeavesFlatClippingToThePlateaus) {
   EXPECT_LT(HighestOdds(Clipped(Speech(kRateHz, 4, 2), 0.4F)), 0);
 }
 
+TEST(CeilingStage, StopsWakingTheNetworkOnceAThresholdIsSet) {
+  const Signal rough = TransformCoded(Clipped(Music(kRateHz, 3, 1), 0.6F), -40);
+  Engine engine({Config{.rate_hz = kRateHz, .threads = 1}});
+  const ChannelStages& stages = engine.channels()[0];
+  Signal output(engine.timing().hop_frames);
+  Tick awake_end = 0;
+  for (std::span<const float> rest = rough; rest.size() >= output.size();) {
+    rest = rest.subspan(engine.Push(rest.first(output.size())));
+    engine.Pull(std::span(output));
+    if (awake_end == 0 && stages.ceiling.ceiling().fresh_odds > 2) {
+      engine.SetControls({.threshold = 0.9});
+      awake_end = stages.network.output().awake_end;
+    }
+  }
+  ASSERT_GT(awake_end, 0);
+  EXPECT_LT(stages.network.output().awake_end, awake_end + 100);
+}
+
 TEST(CeilingStage, ForgetsInAPause) {
   const Signal rough = TransformCoded(Clipped(Music(kRateHz, 2, 1), 0.6F), -40);
   float last_odds = 0;
